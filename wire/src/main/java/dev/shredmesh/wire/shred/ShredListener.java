@@ -1,0 +1,7 @@
+package dev.shredmesh.wire.shred;
+
+/** Takes each admitted shred once. */
+@FunctionalInterface
+public interface ShredListener {
+    void onShred(AdmittedShred admitted);
+}
