@@ -100,6 +100,11 @@ public final class MerkleTree {
         opened = -1L;
     }
 
+    /** Whether the leaf's hash is proven, which it also is once its sibling's is. */
+    public boolean isLeafProven(int leaf) {
+        return isProven(LEAVES + leaf);
+    }
+
     /** Writes the proof of a proven leaf. */
     public void writeProof(int leaf, byte[] out, int offset) {
         for (int node = LEAVES + leaf, at = offset; node != ROOT; node >>>= 1, at += NODE_LENGTH) {

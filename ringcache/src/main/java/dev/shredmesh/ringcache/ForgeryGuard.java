@@ -1,0 +1,124 @@
+package dev.shredmesh.ringcache;
+
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.net.Endpoint;
+import dev.shredmesh.wire.rate.TokenBucket;
+import dev.shredmesh.wire.shred.Arrival;
+import dev.shredmesh.wire.shred.ShredView;
+import java.nio.ByteBuffer;
+import java.security.SecureRandom;
+import java.util.stream.Stream;
+import org.agrona.BitUtil;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * Keeps forged signatures, each of which costs as much as fifty genuine shreds, from starving everyone else.
+ *
+ * <p>A sender (address and port) may waste a few checks a second. Senders that have never passed one also share an
+ * allowance, which defeats a flood from changing ports. Beyond that a sender is a suspect: its shreds wait in a queue
+ * that is served only when the thread has nothing else to do. Being a suspect so delays a genuine shred, and loses it
+ * only while the queue is full.
+ */
+final class ForgeryGuard {
+    static final int SENDER_BURST = 16;
+    static final int STRANGERS_BURST = 128;
+
+    private static final int SENDER_FAILURES_PER_SEC = 8;
+    private static final int STRANGERS_FAILURES_PER_SEC = 128;
+    private static final int MAX_SENDERS = 4096;
+    private static final int ENTRY_LENGTH = 1280;
+
+    private final long seed = new SecureRandom().nextLong();
+    private final Sender[] proven;
+    private final Sender[] strangers;
+    private final TokenBucket strangersAllowance;
+    private final UnsafeBuffer queue;
+    private final int queueCapacity;
+    private final Counter deferred;
+    private long head;
+    private long tail;
+
+    private static final class Sender {
+        final Endpoint address = new Endpoint();
+        final TokenBucket allowance;
+
+        Sender(long nowNs) {
+            allowance = new TokenBucket(SENDER_FAILURES_PER_SEC, SENDER_BURST, nowNs);
+        }
+
+        Sender claim(Endpoint newcomer, long nowNs) {
+            if (!address.isSameAs(newcomer)) {
+                address.set(newcomer);
+                allowance.reset(nowNs);
+            }
+            return this;
+        }
+    }
+
+    ForgeryGuard(int queueCapacity, long nowNs, Metrics metrics) {
+        int senders = Math.min(MAX_SENDERS, BitUtil.findNextPositivePowerOfTwo(4 * queueCapacity));
+        // Two tables, so that a stranger can never take the place of a proven sender.
+        this.proven = Stream.generate(() -> new Sender(nowNs)).limit(senders).toArray(Sender[]::new);
+        this.strangers = Stream.generate(() -> new Sender(nowNs)).limit(senders).toArray(Sender[]::new);
+        this.strangersAllowance = new TokenBucket(STRANGERS_FAILURES_PER_SEC, STRANGERS_BURST, nowNs);
+        this.queue = new UnsafeBuffer(ByteBuffer.allocateDirect(queueCapacity * ENTRY_LENGTH));
+        this.queueCapacity = queueCapacity;
+        this.deferred = metrics.counter(
+                "sof_shred_deferred_checks_total",
+                "Shreds that waited for idle time because their sender had forged others.");
+    }
+
+    boolean isSuspect(Endpoint source, long nowNs) {
+        int at = cellOf(source);
+        if (proven[at].address.isSameAs(source)) {
+            return proven[at].allowance.available(nowNs) == 0;
+        }
+        return strangersAllowance.available(nowNs) == 0
+                || (strangers[at].address.isSameAs(source) && strangers[at].allowance.available(nowNs) == 0);
+    }
+
+    void onGenuine(Endpoint source, long nowNs) {
+        proven[cellOf(source)].claim(source, nowNs);
+    }
+
+    void onForgery(Endpoint source, long nowNs) {
+        int at = cellOf(source);
+        if (proven[at].address.isSameAs(source)) {
+            proven[at].allowance.tryTake(1, nowNs);
+        } else if (strangers[at].claim(source, nowNs).allowance.tryTake(1, nowNs)) {
+            strangersAllowance.tryTake(1, nowNs);
+        }
+    }
+
+    /** False if the queue is full. */
+    boolean defer(ShredView shred, Arrival arrival) {
+        if (tail - head == queueCapacity) {
+            return false;
+        }
+        int at = offsetOf(tail++);
+        arrival.write(queue, at);
+        queue.putBytes(at + Arrival.LENGTH, shred.buffer(), shred.offset(), shred.length());
+        deferred.increment();
+        return true;
+    }
+
+    /** Points the two at the oldest deferred shred, which is good until the next {@link #defer}. */
+    boolean poll(ShredView shred, Arrival arrival) {
+        if (head == tail) {
+            return false;
+        }
+        int at = offsetOf(head++);
+        arrival.read(queue, at);
+        shred.wrap(queue, at + Arrival.LENGTH);
+        return true;
+    }
+
+    private int offsetOf(long position) {
+        return (int) (position % queueCapacity) * ENTRY_LENGTH;
+    }
+
+    private int cellOf(Endpoint source) {
+        return source.hash(seed) & (proven.length - 1);
+    }
+}
