@@ -103,15 +103,15 @@ public final class Admission {
         report(fault != null ? fault : admit(arrival, true), arrival);
     }
 
-    /** Evicts by age, and checks one suspect's shred. Returns how much it did; call it whenever no datagram waits. */
+    /** Call whenever no datagram waits. Evicts by age, and checks one suspect's shred: returns 1 if it did, else 0. */
     public int onIdle(long nowNs) {
         window.lapse(nowNs);
-        int work = ring.expire(nowNs);
-        if (guard.poll(shred, deferredArrival)) {
-            report(admit(deferredArrival, false), deferredArrival);
-            work++;
+        ring.expire(nowNs);
+        if (!guard.poll(shred, deferredArrival)) {
+            return 0;
         }
-        return work;
+        report(admit(deferredArrival, false), deferredArrival);
+        return 1;
     }
 
     /** Where the cache put the shred that the listener is being told of: a number below the cache's capacity. */

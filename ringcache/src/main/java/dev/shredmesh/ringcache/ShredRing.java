@@ -20,7 +20,7 @@ final class ShredRing {
     static final int NONE = -1;
 
     private static final int CELL_LENGTH = 1280;
-    private static final int EXPIRIES_PER_CALL = 1024;
+    private static final int EXPIRIES_PER_CALL = 4096;
     private static final VarHandle LONGS = MethodHandles.arrayElementVarHandle(long[].class);
 
     private final UnsafeBuffer cells;
@@ -67,12 +67,10 @@ final class ShredRing {
         return cell;
     }
 
-    int expire(long nowNs) {
-        int count = 0;
-        for (; count < EXPIRIES_PER_CALL && size > 0 && isExpired(oldest, nowNs); count++) {
+    void expire(long nowNs) {
+        for (int count = 0; count < EXPIRIES_PER_CALL && size > 0 && isExpired(oldest, nowNs); count++) {
             evictOldest(expired);
         }
-        return count;
     }
 
     /** For the writer only. */

@@ -1,0 +1,68 @@
+package dev.shredmesh.node.net;
+
+import com.sun.jna.Native;
+import com.sun.jna.Platform;
+import java.io.IOException;
+
+/** The few calls of 64-bit Linux that neither the JDK nor Netty offers without allocating. Pointers are longs. */
+public final class LibC {
+    static final int EINTR = 4;
+    static final int EIO = 5;
+    static final int EAGAIN = 11;
+    static final int EINVAL = 22;
+    static final int EMSGSIZE = 90;
+
+    private static final int CPU_SET_LENGTH = 128;
+    private static final boolean IS_AVAILABLE = link();
+
+    private LibC() {}
+
+    public static boolean isAvailable() {
+        return IS_AVAILABLE;
+    }
+
+    /** Binds the calling thread to one core. */
+    public static void pinCurrentThread(int core) throws IOException {
+        if (!IS_AVAILABLE) {
+            throw new IOException("pinning needs 64-bit Linux");
+        }
+        byte[] cores = new byte[CPU_SET_LENGTH];
+        cores[core / Byte.SIZE] = (byte) (1 << (core % Byte.SIZE));
+        check(sched_setaffinity(0, cores.length, cores));
+    }
+
+    static int check(int result) throws IOException {
+        if (result < 0) {
+            throw new IOException(strerror(errno()));
+        }
+        return result;
+    }
+
+    static int errno() {
+        return Native.getLastError();
+    }
+
+    static native int socket(int family, int type, int protocol);
+
+    static native int bind(int fd, byte[] address, int length);
+
+    static native int recvmmsg(int fd, long messages, int count, int flags, long timeout);
+
+    static native int sendmmsg(int fd, long messages, int count, int flags);
+
+    private static native int sched_setaffinity(int thread, long length, byte[] cores);
+
+    private static native String strerror(int errno);
+
+    private static boolean link() {
+        try {
+            if (!Platform.isLinux() || !Platform.is64Bit()) {
+                return false;
+            }
+            Native.register(LibC.class, Platform.C_LIBRARY_NAME);
+            return true;
+        } catch (LinkageError unavailable) {
+            return false;
+        }
+    }
+}

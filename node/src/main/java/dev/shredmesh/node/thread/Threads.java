@@ -1,0 +1,141 @@
+package dev.shredmesh.node.thread;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import org.agrona.concurrent.Agent;
+import org.agrona.concurrent.AgentRunner;
+import org.agrona.concurrent.AgentTerminationException;
+import org.agrona.concurrent.IdleStrategy;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs each agent on a thread of its own. An agent that throws is dead, and takes the node down with it. */
+public final class Threads implements AutoCloseable {
+    private static final Duration STALL_LIMIT = Duration.ofSeconds(10);
+    private static final Duration BLOCKING_STALL_LIMIT = Duration.ofMinutes(10);
+    private static final long STOP_WAIT_MS = 3000;
+
+    private final Logger log = LoggerFactory.getLogger(Threads.class);
+    private final List<Watched> agents = new CopyOnWriteArrayList<>();
+    private final Consumer<Throwable> onDeath;
+    private volatile boolean isStarted;
+    private volatile boolean isClosing;
+
+    public Threads(Consumer<Throwable> onDeath) {
+        this.onDeath = onDeath;
+    }
+
+    /** Runs the agent once the node starts. Neither a duty cycle nor an idle may take seconds. */
+    public void add(Agent agent, IdleStrategy idle) {
+        add(agent, idle, STALL_LIMIT);
+    }
+
+    /** For an agent that waits on the disk or on other hosts. It is interrupted when the node stops. */
+    public void addBlocking(Agent agent, IdleStrategy idle) {
+        add(agent, idle, BLOCKING_STALL_LIMIT);
+    }
+
+    /** Stops the node, with a non-zero exit. A {@code UserException} is reported as its one line. */
+    public void fail(Throwable cause) {
+        if (!isClosing) {
+            onDeath.accept(cause);
+        }
+    }
+
+    public synchronized void start() {
+        isStarted = true;
+        agents.forEach(Watched::start);
+    }
+
+    /** The agents that have not ended a duty cycle in time. */
+    public List<String> stalled() {
+        long nowNs = System.nanoTime();
+        return agents.stream().filter(agent -> agent.isStalled(nowNs)).map(Watched::roleName).toList();
+    }
+
+    @Override
+    public synchronized void close() {
+        isClosing = true;
+        agents.forEach(agent -> agent.thread.interrupt());
+        for (Watched agent : agents) {
+            try {
+                agent.thread.join(STOP_WAIT_MS);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+            if (agent.thread.isAlive()) {
+                log.warn("The {} thread did not stop", agent.roleName());
+            }
+        }
+    }
+
+    private synchronized void add(Agent agent, IdleStrategy idle, Duration stallLimit) {
+        Watched watched = new Watched(agent, idle, stallLimit.toNanos());
+        agents.add(watched);
+        if (isStarted) {
+            watched.start();
+        }
+    }
+
+    private final class Watched implements Agent {
+        final Thread thread;
+        private final Agent agent;
+        private final long stallLimitNs;
+        private volatile long lastCycleNs = System.nanoTime();
+
+        Watched(Agent agent, IdleStrategy idle, long stallLimitNs) {
+            this.agent = agent;
+            this.stallLimitNs = stallLimitNs;
+            this.thread = new Thread(new AgentRunner(idle, this::onError, null, this), agent.roleName());
+            thread.setDaemon(true);
+        }
+
+        void start() {
+            lastCycleNs = System.nanoTime();
+            thread.start();
+        }
+
+        boolean isStalled(long nowNs) {
+            return !thread.isAlive() || nowNs - lastCycleNs > stallLimitNs;
+        }
+
+        @Override
+        public void onStart() {
+            agent.onStart();
+        }
+
+        @Override
+        public int doWork() throws Exception {
+            if (isClosing) {
+                throw new AgentTerminationException();
+            }
+            lastCycleNs = System.nanoTime();
+            try {
+                return agent.doWork();
+            } catch (Exception | Error e) {
+                fail(e);
+                throw new AgentTerminationException();
+            }
+        }
+
+        /** The interrupt that ended the agent must not also close the files that it is saving. */
+        @Override
+        public void onClose() {
+            Thread.interrupted();
+            agent.onClose();
+        }
+
+        @Override
+        public String roleName() {
+            return agent.roleName();
+        }
+
+        private void onError(Throwable error) {
+            if (!(error instanceof AgentTerminationException)) {
+                fail(error);
+            }
+        }
+    }
+}
