@@ -53,7 +53,13 @@ public final class PingCache {
      * Outside a simulation, {@code random} must be a secure one.
      */
     public PingCache(
-            PingPong codec, Signer self, Verifier verifier, int capacity, int maxPingsPerSec, RandomGenerator random, long nowNs) {
+            PingPong codec,
+            Signer self,
+            Verifier verifier,
+            int capacity,
+            int maxPingsPerSec,
+            RandomGenerator random,
+            long nowNs) {
         this.codec = codec;
         this.self = self;
         this.verifier = verifier;

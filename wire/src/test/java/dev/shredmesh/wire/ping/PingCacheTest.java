@@ -29,7 +29,8 @@ class PingCacheTest {
         DirectBuffer pong = pingAndAnswer(peer, 0);
 
         assertThat(cache.onPong(otherPort, pong, 0, 0)).isFalse();
-        assertThat(cache.onPong(HOME, PingPong.REPAIR.pong(TestKeys.cheapSigner(2), pings.get(0), 0), 0, 0)).isFalse();
+        assertThat(cache.onPong(HOME, PingPong.REPAIR.pong(TestKeys.cheapSigner(2), pings.get(0), 0), 0, 0))
+                .isFalse();
         assertThat(cache.isProven(peer.pubkey(), HOME, 0)).isFalse();
         assertThat(cache.onPong(HOME, pong, 0, 0)).isTrue();
         assertThat(cache.isProven(peer.pubkey(), HOME, 0)).isTrue();
