@@ -59,7 +59,13 @@ final class LinuxSendBatch implements SendBatch {
     }
 
     @Override
-    public void add(DirectBuffer header, int headerOffset, int headerLength, DirectBuffer body, int bodyOffset, int bodyLength) {
+    public void add(
+            DirectBuffer header,
+            int headerOffset,
+            int headerLength,
+            DirectBuffer body,
+            int bodyOffset,
+            int bodyLength) {
         int part = claimParts(2, headerLength + bodyLength);
         messages.part(part, header, headerOffset, headerLength);
         messages.part(part + 1, body, bodyOffset, bodyLength);

@@ -52,7 +52,8 @@ final class LinuxUdpSocket extends UdpSocket {
             byte[] name = new byte[MessageVector.ADDRESS_LENGTH];
             MessageVector.writeAddress(new UnsafeBuffer(name), 0, Endpoint.of(address), isIpv6);
             LibC.check(LibC.bind(socket.intValue(), name, name.length));
-            localAddress = new InetSocketAddress(address.getAddress(), socket.localAddress().getPort());
+            localAddress = new InetSocketAddress(
+                    address.getAddress(), socket.localAddress().getPort());
         } catch (IOException e) {
             socket.close();
             throw new BindException(e.getMessage());
@@ -102,11 +103,18 @@ final class LinuxUdpSocket extends UdpSocket {
     @Override
     void join(InetAddress group, NetworkInterface device) throws IOException {
         // struct ipv6_mreq, or struct ip_mreqn with no local address.
-        ByteBuffer request = ByteBuffer.allocateDirect(20).order(ByteOrder.nativeOrder()).put(group.getAddress());
+        ByteBuffer request =
+                ByteBuffer.allocateDirect(20).order(ByteOrder.nativeOrder()).put(group.getAddress());
         if (isIpv6) {
-            socket.setRawOpt(IPPROTO_IPV6, IPV6_ADD_MEMBERSHIP, request.putInt(device.getIndex()).flip());
+            socket.setRawOpt(
+                    IPPROTO_IPV6,
+                    IPV6_ADD_MEMBERSHIP,
+                    request.putInt(device.getIndex()).flip());
         } else {
-            socket.setRawOpt(IPPROTO_IP, IP_ADD_MEMBERSHIP, request.putInt(0).putInt(device.getIndex()).flip());
+            socket.setRawOpt(
+                    IPPROTO_IP,
+                    IP_ADD_MEMBERSHIP,
+                    request.putInt(0).putInt(device.getIndex()).flip());
         }
     }
 

@@ -23,7 +23,9 @@ final class NioUdpSocket extends UdpSocket {
         boolean isIpv6 = address.getAddress() instanceof Inet6Address;
         channel = DatagramChannel.open(isIpv6 ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET);
         try {
-            channel.setOption(StandardSocketOptions.SO_REUSEADDR, isShared).bind(address).configureBlocking(false);
+            channel.setOption(StandardSocketOptions.SO_REUSEADDR, isShared)
+                    .bind(address)
+                    .configureBlocking(false);
             localAddress = (InetSocketAddress) channel.getLocalAddress();
         } catch (IOException e) {
             channel.close();
@@ -140,7 +142,13 @@ final class NioUdpSocket extends UdpSocket {
         }
 
         @Override
-        public void add(DirectBuffer header, int headerOffset, int headerLength, DirectBuffer body, int bodyOffset, int bodyLength) {
+        public void add(
+                DirectBuffer header,
+                int headerOffset,
+                int headerLength,
+                DirectBuffer body,
+                int bodyOffset,
+                int bodyLength) {
             header.getBytes(headerOffset, datagram.clear(), headerLength);
             body.getBytes(bodyOffset, datagram, bodyLength);
             if (send()) {

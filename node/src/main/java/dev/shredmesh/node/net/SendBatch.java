@@ -23,7 +23,8 @@ public interface SendBatch {
     void add(DirectBuffer buffer, int offset, int length);
 
     /** One datagram made of two parts. */
-    void add(DirectBuffer header, int headerOffset, int headerLength, DirectBuffer body, int bodyOffset, int bodyLength);
+    void add(
+            DirectBuffer header, int headerOffset, int headerLength, DirectBuffer body, int bodyOffset, int bodyLength);
 
     /** Never blocks: what the socket has no room for fails. */
     void flush();

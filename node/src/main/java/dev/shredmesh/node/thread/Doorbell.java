@@ -1,7 +1,5 @@
 package dev.shredmesh.node.thread;
 
-import static org.awaitility.Awaitility.await;
-
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;

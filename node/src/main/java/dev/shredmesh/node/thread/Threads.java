@@ -52,7 +52,10 @@ public final class Threads implements AutoCloseable {
     /** The agents that have not ended a duty cycle in time. */
     public List<String> stalled() {
         long nowNs = System.nanoTime();
-        return agents.stream().filter(agent -> agent.isStalled(nowNs)).map(Watched::roleName).toList();
+        return agents.stream()
+                .filter(agent -> agent.isStalled(nowNs))
+                .map(Watched::roleName)
+                .toList();
     }
 
     @Override
