@@ -1,0 +1,18 @@
+package dev.shredmesh.transfer.link;
+
+import dev.shredmesh.wire.key.Pubkey;
+import java.util.function.Function;
+
+/** Opens and accepts streams. Only peers that the operator has added are dialled or admitted. */
+public interface Links {
+    Loop loop();
+
+    /**
+     * Opens a stream, over a connection that is shared or made for it. The handler hears {@link StreamHandler#onOpen}
+     * or {@link StreamHandler#onClosed}, never before this returns.
+     */
+    void open(Pubkey peer, Traffic traffic, StreamHandler handler);
+
+    /** Sets who makes the handler of each stream that a peer opens. A stream shows up with its first message. */
+    void accept(Function<Stream, StreamHandler> acceptor);
+}
