@@ -97,6 +97,10 @@ public final class Admission {
         shredVersion = version;
     }
 
+    public int shredVersion() {
+        return shredVersion;
+    }
+
     /** Takes one datagram. The listener hears its fate now, or from {@link #onIdle} if its sender is a suspect. */
     public void offer(DirectBuffer buffer, int offset, int length, Arrival arrival) {
         DropReason fault = ShredChecks.checkFormat(shred.wrap(buffer, offset), length);

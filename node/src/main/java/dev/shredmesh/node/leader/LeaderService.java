@@ -1,5 +1,7 @@
 package dev.shredmesh.node.leader;
 
+import dev.shredmesh.node.host.Host;
+import dev.shredmesh.node.host.Service;
 import dev.shredmesh.node.settings.SecretUrl;
 import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.node.settings.Values;
@@ -20,7 +22,7 @@ import org.agrona.concurrent.SleepingMillisIdleStrategy;
 import org.jspecify.annotations.Nullable;
 
 /** Leaders and stakes from the operator's files and from RPC. Where both know a slot, the file wins. */
-public final class LeaderService {
+public final class LeaderService implements Service {
     private static final String SCHEDULE = "SOF_LEADER_SCHEDULE";
     private static final String RPC_URL = "SOF_RPC_URL";
     private static final String STAKES = "SOF_STAKES";
@@ -93,6 +95,12 @@ public final class LeaderService {
         return missing
                 + held
                 + (known.isEmpty() ? " from RPC." : "; is " + RPC_URL + " of the same cluster as the shreds?");
+    }
+
+    @Override
+    public void open(Host host) {
+        open(host.dataDir(), host.metrics(), host.threads());
+        host.status().section("leaders", this::status);
     }
 
     void open(Path dataDirectory, Metrics metrics, Threads threads) {

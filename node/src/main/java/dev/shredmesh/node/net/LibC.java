@@ -6,13 +6,16 @@ import java.io.IOException;
 
 /** The few calls of 64-bit Linux that neither the JDK nor Netty offers without allocating. Pointers are longs. */
 public final class LibC {
+    /** The highest core that {@link #pinCurrentThread} takes. */
+    public static final int MAX_CORE = 1023;
+
     static final int EINTR = 4;
     static final int EIO = 5;
     static final int EAGAIN = 11;
     static final int EINVAL = 22;
     static final int EMSGSIZE = 90;
 
-    private static final int CPU_SET_LENGTH = 128;
+    private static final int CPU_SET_LENGTH = (MAX_CORE + 1) / Byte.SIZE;
     private static final boolean IS_AVAILABLE = link();
 
     private LibC() {}

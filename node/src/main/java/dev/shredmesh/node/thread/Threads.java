@@ -3,11 +3,13 @@ package dev.shredmesh.node.thread;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
 import org.agrona.concurrent.Agent;
 import org.agrona.concurrent.AgentRunner;
 import org.agrona.concurrent.AgentTerminationException;
 import org.agrona.concurrent.IdleStrategy;
+import org.agrona.concurrent.SleepingMillisIdleStrategy;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,6 +21,7 @@ public final class Threads implements AutoCloseable {
 
     private final Logger log = LoggerFactory.getLogger(Threads.class);
     private final List<Watched> agents = new CopyOnWriteArrayList<>();
+    private final List<Runnable> chores = new CopyOnWriteArrayList<>();
     private final Consumer<Throwable> onDeath;
     private volatile boolean isStarted;
     private volatile boolean isClosing;
@@ -35,6 +38,23 @@ public final class Threads implements AutoCloseable {
     /** For an agent that waits on the disk or on other hosts. It is interrupted when the node stops. */
     public void addBlocking(Agent agent, IdleStrategy idle) {
         add(agent, idle, BLOCKING_STALL_LIMIT);
+    }
+
+    /** A short chore. All of them share one thread. */
+    public synchronized void everySecond(Runnable chore) {
+        chores.add(chore);
+        if (chores.size() == 1) {
+            add(new Chores(), new SleepingMillisIdleStrategy(1000));
+        }
+    }
+
+    /** For the pools of libraries. What their threads throw goes to the process's handler. */
+    public static ThreadFactory daemons(String name) {
+        return task -> {
+            Thread thread = new Thread(task, name);
+            thread.setDaemon(true);
+            return thread;
+        };
     }
 
     /** Stops the node, with a non-zero exit. A {@code UserException} is reported as its one line. */
@@ -82,6 +102,19 @@ public final class Threads implements AutoCloseable {
         }
     }
 
+    private final class Chores implements Agent {
+        @Override
+        public int doWork() {
+            chores.forEach(Runnable::run);
+            return 0;
+        }
+
+        @Override
+        public String roleName() {
+            return "chores";
+        }
+    }
+
     private final class Watched implements Agent {
         final Thread thread;
         private final Agent agent;
@@ -91,8 +124,7 @@ public final class Threads implements AutoCloseable {
         Watched(Agent agent, IdleStrategy idle, long stallLimitNs) {
             this.agent = agent;
             this.stallLimitNs = stallLimitNs;
-            this.thread = new Thread(new AgentRunner(idle, this::onError, null, this), agent.roleName());
-            thread.setDaemon(true);
+            this.thread = daemons(agent.roleName()).newThread(new AgentRunner(idle, this::onError, null, this));
         }
 
         void start() {

@@ -31,6 +31,11 @@ public abstract class GaloisKernel {
         accumulate(matrix, inputs, inputCount, outputs, outputCount, offset, offset + length);
     }
 
+    @Override
+    public final String toString() {
+        return vectorBits() == 0 ? "no vectors" : vectorBits() + "-bit vectors";
+    }
+
     abstract void accumulate(
             byte[] matrix, byte[][] inputs, int inputCount, byte[][] outputs, int outputCount, int from, int to);
 

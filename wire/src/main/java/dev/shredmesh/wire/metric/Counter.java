@@ -6,7 +6,8 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class Counter {
     private final AtomicLong value = new AtomicLong();
 
-    Counter() {}
+    /** One that no metric reads. {@link Metrics#counter} makes one that is published. */
+    public Counter() {}
 
     public void increment() {
         add(1);

@@ -1,0 +1,41 @@
+package dev.shredmesh.bench;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+/** {@code ops/bin/bench}. */
+@Command(
+        name = "bench",
+        description = "Benchmarks of shredmesh, on loopback. Run them on an idle machine.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        subcommands = {
+            Main.Jmh.class,
+        })
+public final class Main {
+    @Command(name = "jmh", description = "Runs JMH, with its own arguments: -l lists, and a pattern selects.")
+    static final class Jmh implements Callable<Integer> {
+        @Parameters(paramLabel = "ARGUMENT")
+        private List<String> arguments = List.of();
+
+        @Override
+        public Integer call() throws IOException {
+            org.openjdk.jmh.Main.main(arguments.toArray(String[]::new));
+            return 0;
+        }
+    }
+
+    private Main() {}
+
+    public static void main(String[] args) {
+        CommandLine commands = new CommandLine(new Main());
+        requireNonNull(commands.getSubcommands().get("jmh")).setUnmatchedOptionsArePositionalParams(true);
+        System.exit(commands.execute(args));
+    }
+}

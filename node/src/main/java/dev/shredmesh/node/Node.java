@@ -1,0 +1,187 @@
+package dev.shredmesh.node;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.shredmesh.node.cluster.ClusterService;
+import dev.shredmesh.node.control.ControlServer;
+import dev.shredmesh.node.host.DataDirectory;
+import dev.shredmesh.node.host.Host;
+import dev.shredmesh.node.host.NetworkSettings;
+import dev.shredmesh.node.host.Ports;
+import dev.shredmesh.node.host.Service;
+import dev.shredmesh.node.host.Status;
+import dev.shredmesh.node.journal.JournalService;
+import dev.shredmesh.node.leader.LeaderService;
+import dev.shredmesh.node.link.LinkService;
+import dev.shredmesh.node.mesh.MeshService;
+import dev.shredmesh.node.net.Network;
+import dev.shredmesh.node.relay.HotPath;
+import dev.shredmesh.node.relay.RelaySettings;
+import dev.shredmesh.node.repair.RepairService;
+import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.node.stream.StreamService;
+import dev.shredmesh.node.telemetry.TelemetryService;
+import dev.shredmesh.node.thread.Threads;
+import dev.shredmesh.node.transfer.TransferService;
+import dev.shredmesh.ringcache.ShredCache;
+import dev.shredmesh.wire.key.Identity;
+import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.net.Addresses;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One node: the hot path and the services around it. Making one reads and checks the settings, and touches nothing. */
+public final class Node implements AutoCloseable {
+    private final Logger log = LoggerFactory.getLogger(Node.class);
+    private final CompletableFuture<Optional<Throwable>> end = new CompletableFuture<>();
+    private final Threads threads = new Threads(cause -> end.complete(Optional.of(cause)));
+    private final Deque<AutoCloseable> resources = new ArrayDeque<>();
+    private final DataDirectory dataDir;
+    private final RelaySettings relay;
+    private final NetworkSettings network;
+    private final LeaderService leaders;
+    private final StreamService stream;
+    private final TelemetryService telemetry;
+    private final List<Service> services;
+    private @Nullable Host host;
+
+    private record About(
+            String version,
+            Pubkey identity,
+            long pid,
+            long uptimeSeconds,
+            List<String> http,
+            Map<String, Integer> ports) {}
+
+    public Node(Settings settings) {
+        dataDir = DataDirectory.of(settings);
+        relay = new RelaySettings(settings);
+        leaders = new LeaderService(settings);
+        network = NetworkSettings.of(settings);
+        ClusterService cluster = new ClusterService(settings, network, leaders);
+        MeshService mesh = new MeshService(settings, network, leaders, cluster);
+        RepairService repair = new RepairService(settings, network, leaders, cluster, mesh);
+        stream = new StreamService(settings);
+        JournalService journal = new JournalService(settings);
+        LinkService links = new LinkService(settings, network, cluster, mesh);
+        TransferService transfers = new TransferService(settings, links);
+        telemetry = new TelemetryService(settings);
+        services = List.of(leaders, cluster, mesh, repair, stream, journal, links, transfers, telemetry);
+        if (relay.feeds().needsLeaders() && !leaders.isConfigured()) {
+            throw new UserException(
+                    "shreds cannot be verified without their leaders: set SOF_RPC_URL, or SOF_LEADER_SCHEDULE, or, for a feed"
+                            + " that you trust, SOF_SHRED_TRUST_MODE=trusted_raw_shred_provider (SOF_BIND=off takes no feed)");
+        }
+    }
+
+    public static String version() {
+        return Objects.requireNonNullElse(Node.class.getPackage().getImplementationVersion(), "development");
+    }
+
+    /** Returns once every socket is bound and every thread runs. If it throws, nothing is left open. */
+    public synchronized Node start() {
+        try {
+            Host opened = openHost();
+            host = opened;
+            for (Service service : services) {
+                resources.push(service);
+            }
+            for (Service service : services) {
+                service.open(opened);
+            }
+            threads.start();
+            for (Service service : services) {
+                service.start();
+            }
+            opened.control().start();
+            log.info(
+                    "shredmesh {} runs as {} on {}",
+                    version(),
+                    opened.identity(),
+                    opened.hotPath().status().path());
+            return this;
+        } catch (IOException e) {
+            close();
+            throw UserException.of("the node cannot start", e);
+        } catch (RuntimeException | Error e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Completes when the node is closed, or with the cause when a thread dies; the node must then be closed. */
+    public CompletableFuture<Optional<Throwable>> end() {
+        return end.copy();
+    }
+
+    /** Once started. */
+    public synchronized Host host() {
+        return requireNonNull(host, "the node has not started");
+    }
+
+    public StreamService stream() {
+        return stream;
+    }
+
+    public List<InetSocketAddress> httpAddresses() {
+        return telemetry.addresses();
+    }
+
+    @Override
+    public synchronized void close() {
+        if (host != null) {
+            host.control().close();
+        }
+        threads.close();
+        while (!resources.isEmpty()) {
+            CloseHelper.close(error -> log.warn("While stopping: {}", error.toString()), resources.pop());
+        }
+        end.complete(Optional.empty());
+    }
+
+    private Host openHost() {
+        resources.push(dataDir.lock());
+        Identity identity = dataDir.identity();
+        Metrics metrics = new Metrics();
+        Network sockets = Network.fastest();
+        Ports ports = new Ports(network, sockets);
+        resources.push(ports);
+        ShredCache cache = new ShredCache(relay.cache(), metrics);
+        HotPath hotPath = new HotPath(relay, sockets, cache, leaders.schedule(), identity.pubkey(), metrics);
+        resources.push(hotPath);
+        hotPath.open(threads);
+
+        long startNs = System.nanoTime();
+        Status status = new Status();
+        status.section("summary", hotPath.status()::summary);
+        status.section("ready", hotPath.status()::isReady);
+        status.section(
+                "node",
+                () -> new About(
+                        version(),
+                        identity.pubkey(),
+                        ProcessHandle.current().pid(),
+                        TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - startNs),
+                        httpAddresses().stream().map(Addresses::format).toList(),
+                        ports.bound()));
+        status.section("relay", hotPath.status()::report);
+        status.warnings(hotPath.status()::warnings);
+        ControlServer control = new ControlServer(dataDir.path(), metrics);
+        control.command("status", (arguments, progress) -> status.read());
+        return new Host(identity, dataDir.path(), metrics, threads, sockets, ports, cache, hotPath, status, control);
+    }
+}

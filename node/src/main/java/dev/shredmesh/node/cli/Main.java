@@ -1,0 +1,56 @@
+package dev.shredmesh.node.cli;
+
+import dev.shredmesh.node.Node;
+import dev.shredmesh.node.settings.UserException;
+import java.io.PrintWriter;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** {@code shredmesh}. It exits with 2 for a fault that the user can mend, which it names in one line, and with 1 for any other. */
+@Command(
+        name = "shredmesh",
+        description = "A low-latency Solana shred relay. Settings are SOF_* variables: see 'shredmesh config'.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Main.Version.class,
+        subcommands = {
+            RunCommand.class,
+            StatusCommand.class,
+        })
+public final class Main {
+    static final int FAILED = 1;
+    static final int USER_FAULT = 2;
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {"shredmesh " + Node.version()};
+        }
+    }
+
+    private Main() {}
+
+    public static void main(String[] args) {
+        Logging.useDefaults();
+        System.exit(commandLine().execute(args));
+    }
+
+    /** Commands print through its writers, so a test can run them in its own process. */
+    public static CommandLine commandLine() {
+        return new CommandLine(new Main())
+                .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setExecutionExceptionHandler((error, command, parsed) -> report(error, command.getErr()));
+    }
+
+    /** Returns the exit code. */
+    static int report(Throwable error, PrintWriter err) {
+        if (error instanceof UserException) {
+            err.println("shredmesh: " + error.getMessage());
+        } else {
+            error.printStackTrace(err);
+        }
+        err.flush();
+        return error instanceof UserException ? USER_FAULT : FAILED;
+    }
+}

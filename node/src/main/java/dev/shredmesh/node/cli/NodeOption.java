@@ -1,0 +1,20 @@
+package dev.shredmesh.node.cli;
+
+import dev.shredmesh.node.control.ControlClient;
+import dev.shredmesh.node.host.DataDirectory;
+import dev.shredmesh.node.settings.EnvFileOption;
+import picocli.CommandLine.Mixin;
+
+/** Finds the running node, as a picocli mixin: through {@code SOF_DATA_DIR}, in the environment or in {@code --env-file}. */
+public final class NodeOption {
+    @Mixin
+    private final EnvFileOption envFile = new EnvFileOption();
+
+    public DataDirectory dataDirectory() {
+        return DataDirectory.of(envFile.settings());
+    }
+
+    public ControlClient client() {
+        return new ControlClient(dataDirectory().path());
+    }
+}

@@ -1,0 +1,60 @@
+package dev.shredmesh.node.cli;
+
+import dev.shredmesh.node.Node;
+import dev.shredmesh.node.settings.EnvFileOption;
+import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.thread.Threads;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Spec;
+
+@Command(name = "run", description = "Runs the node until SIGTERM.")
+final class RunCommand implements Callable<Integer> {
+    @Mixin
+    private final EnvFileOption envFile = new EnvFileOption();
+
+    @Spec
+    private CommandLine.Model.CommandSpec spec;
+
+    private volatile int exitCode;
+
+    /** Reads every setting that {@code run} has. */
+    static Node configure(Settings settings) {
+        Logging.configure(settings);
+        return new Node(settings);
+    }
+
+    @Override
+    public Integer call() {
+        Settings settings = envFile.settings();
+        Node node = configure(settings);
+        Logger log = LoggerFactory.getLogger(Node.class);
+        settings.warnings().forEach(log::warn);
+        // A signal is the way to stop, so it exits with 0 and not with the JVM's 128 + n.
+        Runtime.getRuntime()
+                .addShutdownHook(new Thread(
+                        () -> {
+                            node.close();
+                            Runtime.getRuntime().halt(exitCode);
+                        },
+                        "stop"));
+        Optional<Throwable> failure;
+        try {
+            node.start();
+            Threads threads = node.host().threads();
+            Thread.setDefaultUncaughtExceptionHandler((thread, error) -> threads.fail(error));
+            node.host().hotPath().status().warnings().forEach(log::warn);
+            failure = node.end().join();
+        } catch (RuntimeException | Error e) {
+            failure = Optional.of(e);
+        }
+        exitCode = failure.map(error -> Main.report(error, spec.commandLine().getErr()))
+                .orElse(0);
+        return exitCode;
+    }
+}

@@ -1,0 +1,5 @@
+/** Gossip. */
+@NullMarked
+package dev.shredmesh.node.cluster;
+
+import org.jspecify.annotations.NullMarked;

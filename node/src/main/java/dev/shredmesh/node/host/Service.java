@@ -1,0 +1,19 @@
+package dev.shredmesh.node.host;
+
+import java.io.IOException;
+
+/**
+ * One feature of the node. Its constructor reads all its settings, even when it is off, and touches nothing else, so
+ * that {@code config} can check them. Services are opened and started in the order of their making, and closed in reverse.
+ */
+public interface Service extends AutoCloseable {
+    /** Binds sockets and registers agents, listeners, metrics, status and commands. No agent runs yet. */
+    void open(Host host) throws IOException;
+
+    /** Every service is open, and the agents run. */
+    default void start() throws IOException {}
+
+    /** The agents have stopped. It is called even if {@link #open} failed or never ran. */
+    @Override
+    default void close() {}
+}

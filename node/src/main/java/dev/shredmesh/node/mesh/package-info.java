@@ -1,0 +1,5 @@
+/** The shred mesh. */
+@NullMarked
+package dev.shredmesh.node.mesh;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** One node, put together from its services. */
+@NullMarked
+package dev.shredmesh.node;
+
+import org.jspecify.annotations.NullMarked;

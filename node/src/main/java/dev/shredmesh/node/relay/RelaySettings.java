@@ -1,0 +1,71 @@
+package dev.shredmesh.node.relay;
+
+import dev.shredmesh.node.settings.HostPort;
+import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.settings.Values;
+import dev.shredmesh.ringcache.CacheSettings;
+import dev.shredmesh.wire.shred.ShredView;
+import java.util.List;
+import java.util.Optional;
+
+/** The settings of the hot path. */
+public final class RelaySettings {
+    private static final int MAX_DESTINATIONS = 256;
+    private static final int FULL_SLOT_MS = 400;
+
+    final FeedSettings feeds;
+    final List<HostPort> destinations;
+    final Optional<Integer> shredVersion;
+    final int slotTimeMs;
+    final CacheSettings cache;
+    final ThreadSettings threads;
+    final int warmUpMs;
+
+    public RelaySettings(Settings settings) {
+        feeds = FeedSettings.of(settings);
+        destinations = settings.list(
+                "SOF_FORWARD_TO", "", HostPort::parse, "Destinations that get every shred, as HOST:PORT; at most 256.");
+        if (destinations.size() > MAX_DESTINATIONS) {
+            throw settings.invalid("SOF_FORWARD_TO", "expected at most " + MAX_DESTINATIONS + " destinations");
+        }
+        shredVersion = settings.optional(
+                "SOF_SHRED_VERSION",
+                text -> (int) Values.whole(text, 0, 0xFFFF),
+                "The cluster's shred version. Unset, the entrypoint's, or else any.");
+        slotTimeMs = settings.integer(
+                "SOF_SLOT_TIME_MS",
+                FULL_SLOT_MS,
+                200,
+                FULL_SLOT_MS,
+                "The cluster's slot time, which caps a slot's shreds. 400 admits every cluster's.");
+        cache = CacheSettings.of(
+                settings.longValue("SOF_RELAY_CACHE_WINDOW_MS", 10_000, 1, 3_600_000, "How long a shred is kept."),
+                settings.integer(
+                        "SOF_RELAY_CACHE_MAX_SHREDS",
+                        131_072,
+                        CacheSettings.MIN_SHREDS,
+                        CacheSettings.MAX_SHREDS,
+                        "How many are kept at most, at 1,280 bytes each."),
+                ShredView.INDEX_LIMIT * slotTimeMs / FULL_SLOT_MS);
+        threads = ThreadSettings.of(settings);
+        warmUpMs = settings.integer(
+                "SOF_WARM_UP_MS",
+                1500,
+                0,
+                60_000,
+                "How long synthetic shreds exercise a private copy of the hot path before the node is ready.");
+    }
+
+    public FeedSettings feeds() {
+        return feeds;
+    }
+
+    public CacheSettings cache() {
+        return cache;
+    }
+
+    /** What the operator set, if anything. */
+    public Optional<Integer> shredVersion() {
+        return shredVersion;
+    }
+}

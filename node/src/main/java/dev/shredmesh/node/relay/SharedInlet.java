@@ -1,0 +1,32 @@
+package dev.shredmesh.node.relay;
+
+/** The relay thread reads the sockets itself: no copy, and no wake-up between threads. */
+final class SharedInlet implements RelayAgent.Inlet {
+    private final Receiver receiver;
+    private final ShredQueue.RecordHandler relay;
+
+    SharedInlet(Receiver receiver, ShredQueue.RecordHandler relay) {
+        this.receiver = receiver;
+        this.relay = relay;
+    }
+
+    @Override
+    public int poll() {
+        return receiver.poll(relay);
+    }
+
+    @Override
+    public void await(long timeoutNs) {
+        receiver.await(timeoutNs);
+    }
+
+    @Override
+    public void wakeUp() {
+        receiver.wakeUp();
+    }
+
+    @Override
+    public void close() {
+        receiver.close();
+    }
+}

@@ -1,0 +1,5 @@
+/** Repair. */
+@NullMarked
+package dev.shredmesh.node.repair;
+
+import org.jspecify.annotations.NullMarked;
