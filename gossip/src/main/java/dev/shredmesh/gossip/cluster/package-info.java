@@ -1,4 +1,7 @@
-/** A member of a Solana cluster: the gossip state machine, with its table, push, pull and prune. */
+/**
+ * Membership of a Solana cluster: the table of signed values, push, pull and prune, the ping gate, and the guards that
+ * keep this node from harming a validator. {@link GossipNode} is the way in.
+ */
 @NullMarked
 package dev.shredmesh.gossip.cluster;
 

@@ -83,12 +83,7 @@ public record ContactInfo(
         NodeVersion version = NodeVersion.read(in);
         InetAddress[] ips = new InetAddress[in.varU16()];
         for (int i = 0; i < ips.length; i++) {
-            int start = in.skip(ipLength(in));
-            try {
-                ips[i] = InetAddress.getByAddress(Arrays.copyOfRange(in.bytes(), start, in.position()));
-            } catch (UnknownHostException e) {
-                throw new IllegalStateException("4 or 16 bytes are an address", e);
-            }
+            ips[i] = readIp(in);
         }
         Map<Integer, InetSocketAddress> sockets = new HashMap<>();
         int port = 0;
@@ -139,6 +134,15 @@ public record ContactInfo(
             flaw = Flaw.EXTENSION;
         }
         return flaw;
+    }
+
+    static InetAddress readIp(BincodeReader in) throws MalformedMessageException {
+        int start = in.skip(ipLength(in));
+        try {
+            return InetAddress.getByAddress(Arrays.copyOfRange(in.bytes(), start, in.position()));
+        } catch (UnknownHostException e) {
+            throw new IllegalStateException("4 or 16 bytes are an address", e);
+        }
     }
 
     static int ipLength(BincodeReader in) throws MalformedMessageException {

@@ -34,6 +34,17 @@ public final class MessageView {
         Arrays.setAll(values, unused -> new ValueView(in));
     }
 
+    /** Reads one value of our own making, outside any message. */
+    public static ValueView valueOf(byte[] bytes) {
+        ValueView value = new ValueView(new BincodeReader(bytes));
+        try {
+            value.read();
+        } catch (MalformedMessageException e) {
+            throw new IllegalArgumentException("not a value: " + e.getMessage(), e);
+        }
+        return value;
+    }
+
     public MessageType read(DirectBuffer buffer, int offset, int length) throws MalformedMessageException {
         require(length <= bytes.length, "longer than 1232 bytes");
         buffer.getBytes(offset, bytes, 0, length);

@@ -1,0 +1,234 @@
+package dev.shredmesh.gossip.cluster;
+
+import dev.shredmesh.gossip.cluster.WaitingRoom.Applicant;
+import dev.shredmesh.gossip.codec.ContactInfo;
+import dev.shredmesh.gossip.codec.Flaw;
+import dev.shredmesh.gossip.codec.MessageView;
+import dev.shredmesh.gossip.codec.SocketKind;
+import dev.shredmesh.gossip.codec.ValueKind;
+import dev.shredmesh.gossip.codec.ValueView;
+import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.rate.TokenBucket;
+import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides what enters the table. The cheap checks come first: most values that arrive are copies, or cargo beyond its
+ * budget, and never reach a signature check.
+ */
+final class Intake {
+    private final GossipSettings settings;
+    private final OwnRecord own;
+    private final Table table;
+    private final Guards guards;
+    private final PingGate gate;
+    private final SignatureBudget signatures;
+    private final Pusher pusher;
+    private final Pruner pruner;
+    private final Traffic traffic;
+    private final Moment now;
+    private final WaitingRoom waitingRoom;
+    private final TokenBucket cargo;
+
+    record Guards(IdentityGuard identity, TvuGuard tvu) {}
+
+    Intake(
+            GossipSettings settings,
+            OwnRecord own,
+            Table table,
+            Guards guards,
+            PingGate gate,
+            SignatureBudget signatures,
+            Pusher pusher,
+            Pruner pruner,
+            Traffic traffic,
+            Moment now) {
+        this.settings = settings;
+        this.own = own;
+        this.table = table;
+        this.guards = guards;
+        this.gate = gate;
+        this.signatures = signatures;
+        this.pusher = pusher;
+        this.pruner = pruner;
+        this.traffic = traffic;
+        this.now = now;
+        waitingRoom = new WaitingRoom(traffic);
+        cargo = new TokenBucket(settings.cargoValuesPerSec(), settings.cargoValuesPerSec(), now.ns());
+    }
+
+    /** {@code sender} is the member at the datagram's source address, if the key in the message is its own. */
+    void onValues(MessageView message, boolean isPush, @Nullable Member sender) {
+        for (int i = 0; i < message.valueCount(); i++) {
+            ValueView value = message.value(i);
+            Outcome outcome = offer(value, isPush, sender != null);
+            traffic.count(outcome);
+            switch (outcome) {
+                case STORED, DUPLICATE -> {
+                    if (isPush && sender != null) {
+                        credit(sender, value);
+                    }
+                }
+                case OVER_CARGO_BUDGET -> table.recent().add(value.hash());
+                case OUTDATED, STALE, UNFORWARDABLE, OTHER_SHRED_VERSION, UNUSABLE_ADDRESS, UNKNOWN_ORIGIN -> {
+                    // A LowestSlot may merely have come before its origin's record, and is then wanted again.
+                    if (!isPush
+                            && !(outcome == Outcome.UNKNOWN_ORIGIN
+                                    && value.kind().isRead())) {
+                        table.recent().add(value.hash());
+                    }
+                }
+                default -> {}
+            }
+        }
+    }
+
+    /** Takes a value that is signed, or claims to be, with our own key. */
+    Outcome onOwnKey(ValueView value, boolean isSourceProven) {
+        if (!guards.identity.isSuspect(value)) {
+            return Outcome.OWN;
+        }
+        Outcome failure = verify(value, isSourceProven);
+        if (failure != null) {
+            return failure;
+        }
+        guards.identity.onSuspect(value);
+        return Outcome.OWN;
+    }
+
+    void onPong(Pubkey key, InetSocketAddress from) {
+        Applicant applicant = waitingRoom.get(key);
+        if (applicant == null || !applicant.peer().gossip().equals(from)) {
+            return;
+        }
+        waitingRoom.remove(key);
+        StoredValue contact = applicant.contact();
+        Member known = table.member(key);
+        if (known == null || known.contact.yieldsTo(contact.outsetUs, contact.wallclockMs, contact.hash)) {
+            admit(applicant);
+        }
+    }
+
+    void expire() {
+        waitingRoom.expire(contact -> now.ageMs(contact.wallclockMs) >= table.lifeMs(contact.origin));
+    }
+
+    private Outcome offer(ValueView value, boolean isPush, boolean isSourceProven) {
+        if (value.origin().equals(own.key())) {
+            return onOwnKey(value, isSourceProven);
+        }
+        if (value.flaw() != Flaw.NONE) {
+            return Outcome.UNFORWARDABLE;
+        }
+        Member member = table.member(value.origin());
+        StoredValue held = member == null ? null : member.values.get(StoredValue.labelOf(value));
+        if (held != null && held.isSameAs(value)) {
+            return Outcome.DUPLICATE;
+        }
+        if (held != null && !held.yieldsTo(value)) {
+            return Outcome.OUTDATED;
+        }
+        if (isStale(value, isPush)) {
+            return Outcome.STALE;
+        }
+        if (value.kind() == ValueKind.CONTACT_INFO) {
+            return offerContact(value, member, isSourceProven);
+        }
+        return member == null ? Outcome.UNKNOWN_ORIGIN : offerOther(value, member, isSourceProven);
+    }
+
+    /** A pulled value may be old: a ContactInfo within its life, and any other kind for as long as its origin lives. */
+    private boolean isStale(ValueView value, boolean isPush) {
+        long ageMs = now.ageMs(value.wallclockMs());
+        if (isPush || ageMs < 0) {
+            return !now.isFresh(value.wallclockMs());
+        }
+        return value.kind() == ValueKind.CONTACT_INFO && ageMs >= table.lifeMs(value.origin());
+    }
+
+    private Outcome offerOther(ValueView value, Member member, boolean isSourceProven) {
+        if (!value.kind().isRead()) {
+            if (table.recent().wasJustAdded(value.hash())) {
+                return Outcome.DUPLICATE;
+            }
+            if (!cargo.tryTake(1, now.ns())) {
+                return Outcome.OVER_CARGO_BUDGET;
+            }
+        }
+        Outcome failure = verify(value, isSourceProven);
+        return failure != null ? failure : store(member, value);
+    }
+
+    private Outcome offerContact(ValueView value, @Nullable Member member, boolean isSourceProven) {
+        if (value.shredVersion() != own.shredVersion()) {
+            return Outcome.OTHER_SHRED_VERSION;
+        }
+        Applicant waiting = waitingRoom.get(value.origin());
+        if (waiting != null && !waiting.contact().yieldsTo(value)) {
+            gate.check(value.origin(), waiting.peer().gossip());
+            return Outcome.AWAITING_PONG;
+        }
+        Outcome failure = verify(value, isSourceProven);
+        if (failure != null) {
+            return failure;
+        }
+        // Nearly every record is a renewal that says nothing new, and need not be decoded.
+        boolean isRenewal =
+                member != null && !member.isNeighbour && value.isRefreshOf(member.contact.bytes, member.contact.length);
+        if (member != null && isRenewal && gate.check(value.origin(), member.peer.gossip())) {
+            return store(member, value);
+        }
+        return offerChangedContact(value, member);
+    }
+
+    private Outcome offerChangedContact(ValueView value, @Nullable Member member) {
+        ContactInfo info = value.contactInfo();
+        boolean isNeighbour = guards.tvu.onRecord(info, value.wallclockMs());
+        InetSocketAddress gossip = info.socket(SocketKind.GOSSIP, settings.allowPrivate());
+        if (gossip == null) {
+            return Outcome.UNUSABLE_ADDRESS;
+        }
+        ClusterPeer peer = ClusterPeer.of(info, gossip, settings.allowPrivate());
+        if (!gate.check(value.origin(), gossip)) {
+            waitingRoom.add(new Applicant(peer, new StoredValue(value), isNeighbour));
+            return Outcome.AWAITING_PONG;
+        }
+        if (member == null || !member.peer.gossip().equals(gossip) || member.contact.outsetUs != value.outsetUs()) {
+            return admit(new Applicant(peer, new StoredValue(value), isNeighbour));
+        }
+        member.isNeighbour = isNeighbour;
+        table.describe(member, peer.withLowestSlot(member.peer.lowestSlot()));
+        return store(member, value);
+    }
+
+    private Outcome admit(Applicant applicant) {
+        Member member = table.admit(applicant.peer(), applicant.contact());
+        if (member == null) {
+            return Outcome.TABLE_FULL;
+        }
+        member.isNeighbour = applicant.isNeighbour();
+        pusher.enqueue(member.contact);
+        return Outcome.STORED;
+    }
+
+    private Outcome store(Member member, ValueView value) {
+        pusher.enqueue(table.upsert(member, value));
+        return Outcome.STORED;
+    }
+
+    /** Null if the signature holds. */
+    private @Nullable Outcome verify(ValueView value, boolean isSourceProven) {
+        if (!signatures.tryTake(isSourceProven)) {
+            return Outcome.OVER_SIGNATURE_BUDGET;
+        }
+        return value.verify(signatures.verifier()) ? null : Outcome.BAD_SIGNATURE;
+    }
+
+    private void credit(Member sender, ValueView value) {
+        Member origin = table.member(value.origin());
+        StoredValue held = origin == null ? null : origin.values.get(StoredValue.labelOf(value));
+        if (origin != null && held != null && held.isSameAs(value)) {
+            pruner.onPushed(origin, held, sender);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+package dev.shredmesh.gossip.cluster;
+
+import dev.shredmesh.gossip.codec.MessageType;
+import dev.shredmesh.gossip.codec.MessageView;
+import dev.shredmesh.gossip.codec.MessageWriter;
+import dev.shredmesh.gossip.codec.ValueView;
+import dev.shredmesh.wire.net.Addresses;
+import dev.shredmesh.wire.net.DatagramHandler;
+import dev.shredmesh.wire.net.Endpoint;
+import dev.shredmesh.wire.rate.TokenBucket;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/** Answers the pull requests of addresses that have ponged, within budgets for bytes, for work and for each caller. */
+final class PullServer {
+    static final int BYTES_PER_SEC = 2_000_000;
+    static final int MAX_DATAGRAMS_IN_ANSWER = 32;
+
+    /** A probe is one hash tried against one key of a bloom, and the caller chooses the number of keys. */
+    private static final int PROBES_PER_SEC = 1_000_000;
+
+    private static final int CALLER_REQUESTS_PER_SEC = 256;
+    private static final int CALLER_BUCKETS = 1_024;
+    /** A value newer than the request is probably on its way by push. Validators allow up to this much, at random. */
+    private static final int MAX_LEAD_MS = 3_750;
+
+    private final List<StoredValue> answer = new ArrayList<>();
+    private final List<StoredValue> cargo = new ArrayList<>();
+    private final TokenBucket[] callers = new TokenBucket[CALLER_BUCKETS];
+    private final Endpoint caller = new Endpoint();
+    private final OwnRecord own;
+    private final Table table;
+    private final PingGate gate;
+    private final SignatureBudget signatures;
+    private final MessageWriter writer;
+    private final Traffic traffic;
+    private final RandomGenerator random;
+    private final Moment now;
+    private final TokenBucket bytes;
+    private final TokenBucket probes;
+    private final long seed;
+
+    PullServer(
+            OwnRecord own,
+            Table table,
+            PingGate gate,
+            SignatureBudget signatures,
+            MessageWriter writer,
+            Traffic traffic,
+            RandomGenerator random,
+            Moment now) {
+        this.own = own;
+        this.table = table;
+        this.gate = gate;
+        this.signatures = signatures;
+        this.writer = writer;
+        this.traffic = traffic;
+        this.random = random;
+        this.now = now;
+        bytes = new TokenBucket(BYTES_PER_SEC, BYTES_PER_SEC / 2, now.ns());
+        probes = new TokenBucket(PROBES_PER_SEC, PROBES_PER_SEC, now.ns());
+        Arrays.setAll(callers, unused -> new TokenBucket(CALLER_REQUESTS_PER_SEC, CALLER_REQUESTS_PER_SEC, now.ns()));
+        seed = random.nextLong();
+    }
+
+    void onRequest(InetSocketAddress from, MessageView request) {
+        Drop refusal = refusalOf(from, request);
+        if (refusal != null) {
+            traffic.drop(refusal);
+            return;
+        }
+        select(request);
+        send(from);
+        answer.clear();
+        cargo.clear();
+    }
+
+    private @Nullable Drop refusalOf(InetSocketAddress from, MessageView request) {
+        ValueView record = request.value(0);
+        if (!request.isValidPullRequest()) {
+            return Drop.MALFORMED;
+        }
+        if (record.shredVersion() != own.shredVersion()) {
+            return Drop.OTHER_SHRED_VERSION;
+        }
+        if (!now.isFresh(record.wallclockMs())) {
+            return Drop.STALE;
+        }
+        boolean isProven = gate.isProven(record.origin(), from);
+        if (isProven && !isWithinBudget(from, request)) {
+            return Drop.OVER_PULL_BUDGET;
+        }
+        if (!signatures.tryTake(isProven)) {
+            return Drop.OVER_SIGNATURE_BUDGET;
+        }
+        if (!record.verify(signatures.verifier())) {
+            return Drop.BAD_SIGNATURE;
+        }
+        return gate.check(record.origin(), from) ? null : Drop.UNPROVEN_ADDRESS;
+    }
+
+    private boolean isWithinBudget(InetSocketAddress from, MessageView request) {
+        // A host has all the ports that it likes, but a test cluster has only one address.
+        caller.set(from);
+        caller.set(caller.high(), caller.low(), Addresses.isPrivate(from.getAddress()) ? from.getPort() : 0);
+        long values = 1L + (table.index().size() >> Math.min(request.partition().bits(), ValueIndex.SHARD_BITS));
+        return callers[caller.hash(seed) & (CALLER_BUCKETS - 1)].tryTake(1, now.ns())
+                && bytes.available(now.ns()) >= DatagramHandler.MAX_SOLANA_DATAGRAM
+                && probes.tryTake(values * Math.max(1, request.bloom().keyCount()), now.ns());
+    }
+
+    /** Our own record, then the other nodes', then cargo: the order in which a short answer is of most use. */
+    private void select(MessageView request) {
+        long newestMs = request.value(0).wallclockMs() + random.nextInt(MAX_LEAD_MS + 1);
+        Consumer<StoredValue> consider = value -> {
+            if (value.wallclockMs <= newestMs && !request.bloom().contains(value.hash)) {
+                (value.kind.isRead() ? answer : cargo).add(value);
+            }
+        };
+        StoredValue announced = own.announced();
+        if (announced != null && request.partition().holds(announced.prefix)) {
+            consider.accept(announced);
+        }
+        table.index().forEachIn(request.partition(), consider);
+        answer.addAll(cargo);
+    }
+
+    private void send(InetSocketAddress to) {
+        for (int next = 0, sent = 0; next < answer.size() && sent < MAX_DATAGRAMS_IN_ANSWER; sent++) {
+            next = Pusher.pack(writer.beginValues(MessageType.PULL_RESPONSE), answer, next);
+            if (!bytes.tryTake(writer.length(), now.ns())) {
+                traffic.drop(Drop.OVER_PULL_BUDGET);
+                return;
+            }
+            traffic.send(MessageType.PULL_RESPONSE, to, writer);
+        }
+    }
+}
