@@ -79,13 +79,16 @@ public final class PingCache {
      */
     public boolean pingIfDue(Pubkey key, InetSocketAddress address, DatagramSink sink, long nowNs) {
         Remote remote = new Remote(key, address);
-        if (isWithin(pongedNs.get(remote), RENEW_AFTER_NS, nowNs)
-                || isWithin(pingedNs.get(remote), REPEAT_AFTER_NS, nowNs)
-                || !pings.tryTake(1, nowNs)) {
+        if (!isDue(remote, nowNs) || !pings.tryTake(1, nowNs)) {
             return false;
         }
         note(pingedNs, remote, REPEAT_AFTER_NS, nowNs);
         return sink.send(address, codec.ping(self, token(remote, nowNs)), 0, PingPong.LENGTH);
+    }
+
+    /** Whether {@link #pingIfDue} would send one, its rate permitting. It changes nothing. */
+    public boolean isPingDue(Pubkey key, InetSocketAddress address, long nowNs) {
+        return isDue(new Remote(key, address), nowNs);
     }
 
     /**
@@ -111,6 +114,11 @@ public final class PingCache {
     /** The proofs held, of which the oldest may have lapsed. */
     public int size() {
         return pongedNs.size();
+    }
+
+    private boolean isDue(Remote remote, long nowNs) {
+        return !isWithin(pongedNs.get(remote), RENEW_AFTER_NS, nowNs)
+                && !isWithin(pingedNs.get(remote), REPEAT_AFTER_NS, nowNs);
     }
 
     private byte[] token(Remote remote, long nowNs) {

@@ -1,0 +1,206 @@
+package dev.shredmesh.repair.client;
+
+import dev.shredmesh.repair.codec.Query;
+import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.leader.LeaderSchedule;
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.net.DatagramHandler;
+import dev.shredmesh.wire.ping.PingPong;
+import dev.shredmesh.wire.shred.Origin;
+import dev.shredmesh.wire.shred.ShredListener;
+import dev.shredmesh.wire.shred.ShredView;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+
+/**
+ * Asks for what the stream has not brought and recovery cannot rebuild, newest slots first. One thread owns it, apart
+ * from {@link #listener()}.
+ *
+ * <p>It believes no reply. A reply's shred goes to admission like any other, and counts only when the listener hears of
+ * it, so a shred that is rejected changes nothing here.
+ */
+public final class RepairClient {
+    /** With nothing to ask, the client needs to run only this often. */
+    private static final long REST_NS = TimeUnit.MILLISECONDS.toNanos(50);
+    /** For a slot whose leader is unknown, or that no peer can be asked for. */
+    private static final long POSTPONE_NS = TimeUnit.MILLISECONDS.toNanos(250);
+
+    private final ClientSettings settings;
+    private final Requester requester;
+    private final LeaderSchedule leaders;
+    private final NearSource near;
+    private final DatagramHandler admission;
+    private final Gaps gaps;
+    private final Sightings sightings;
+    private final PeerSample peers;
+    private final Outstanding outstanding;
+    private final Counter timeouts;
+    private final Counter pulls;
+    private long nextTickNs;
+    private long restNs;
+    private int allowance;
+
+    /**
+     * @param admission takes each reply's shred, without the nonce, to be admitted as {@link Origin#REPAIR}
+     * @param random gives the nonces, so outside a simulation it must be a secure one
+     */
+    public RepairClient(
+            ClientSettings settings,
+            Requester requester,
+            LeaderSchedule leaders,
+            NearSource near,
+            DatagramHandler admission,
+            RandomGenerator random,
+            Metrics metrics,
+            long nowNs) {
+        this.settings = settings;
+        this.requester = requester;
+        this.leaders = leaders;
+        this.near = near;
+        this.admission = admission;
+        this.gaps = new Gaps(settings, metrics);
+        this.sightings = new Sightings(gaps::see, metrics);
+        this.peers = new PeerSample(settings, new SplittableRandom(random.nextLong()), nowNs);
+        this.outstanding = new Outstanding(settings.timeoutNs(), random);
+        this.timeouts =
+                metrics.counter("sof_repair_timeouts_total", "Repair requests that brought no genuine shred in time.");
+        this.pulls = metrics.counter(
+                "sof_repair_mesh_pulls_total", "Gaps that were asked of the mesh before any validator.");
+        this.nextTickNs = nowNs;
+    }
+
+    /** Must hear of every admitted shred. One other thread may call it; it neither blocks nor allocates. */
+    public ShredListener listener() {
+        return sightings;
+    }
+
+    /** Replaces the peers that may be asked. */
+    public void peers(List<RepairPeer> all) {
+        peers.update(all);
+    }
+
+    public void onDatagram(InetSocketAddress from, DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (PingPong.REPAIR.isPing(buffer, offset, length)) {
+            PeerHealth pinger = peers.find(PingPong.sender(buffer, offset));
+            if (requester.pong(pinger, from, buffer, offset, nowNs) && pinger != null && !pinger.isAnswering(nowNs)) {
+                outstanding.releaseAllOf(pinger);
+            }
+        } else if (requester.takeReply(outstanding, buffer, offset, length, nowNs)) {
+            admission.onDatagram(from, buffer, offset, ShredView.DATA_LENGTH);
+        }
+    }
+
+    /** Runs a tick if one is due, and returns how long the caller may wait before it calls again. */
+    public long poll(long nowNs) {
+        if (nowNs - nextTickNs < 0) {
+            return nextTickNs - nowNs;
+        }
+        nextTickNs = nowNs + settings.tickNs();
+        sightings.drain();
+        gaps.advance(nowNs);
+        outstanding.expire(nowNs, this::judge);
+        restNs = REST_NS;
+        allowance = gaps.isStalled() ? ClientSettings.MAX_REQUESTS_PER_TICK : settings.requestsPerTick();
+        askForGaps(nowNs);
+        return outstanding.isAwaiting() ? settings.tickNs() : Math.max(settings.tickNs(), restNs);
+    }
+
+    public ClientStatus status() {
+        return new ClientStatus(
+                gaps.isStalled(), gaps.openCount(), outstanding.unanswered(), peers.knownCount(), peers.status());
+    }
+
+    private void askForGaps(long nowNs) {
+        boolean awaitsAncestors = false;
+        boolean isSampleFresh = false;
+        for (SlotGaps slot = gaps.newest(); slot != null && allowance > 0; slot = gaps.openBelow(slot.slot)) {
+            // One Orphan request names eleven slots of a run that is missing, so the rest of the run waits for it.
+            boolean isCovered = awaitsAncestors && !slot.isKnownToExist();
+            awaitsAncestors = isCovered || (!slot.isSeen() && slot.isKnownToExist() && !slot.patience.isProbing());
+            if (isCovered || !isReady(slot, nowNs) || pull(slot, nowNs)) {
+                continue;
+            }
+            if (!isSampleFresh) {
+                peers.maintain(nowNs);
+                isSampleFresh = true;
+            }
+            if (!peers.covers(slot.slot)) {
+                slot.allowPullAgain();
+                slot.patience.onMiss(null, nowNs, nowNs);
+                slot.patience.pauseUntil(nowNs + POSTPONE_NS * slot.patience.misses());
+            } else if (!ask(slot, nowNs)) {
+                return;
+            }
+        }
+    }
+
+    private boolean isReady(SlotGaps slot, long nowNs) {
+        if (slot.patience.isSpent(slot.isKnownToExist())) {
+            gaps.giveUp(slot);
+            return false;
+        }
+        if (!slot.patience.mayAsk(nowNs)) {
+            restNs = slot.patience.isPulling() ? 0 : restNs;
+            return false;
+        }
+        long waitNs = slot.waitNs(nowNs);
+        if (waitNs <= 0 && leaders.leaderOf(slot.slot) == null) {
+            slot.patience.pauseUntil(nowNs + POSTPONE_NS);
+            return false;
+        }
+        restNs = Math.min(restNs, waitNs);
+        return waitNs <= 0;
+    }
+
+    /** True if the near source is now being waited for. */
+    private boolean pull(SlotGaps slot, long nowNs) {
+        Patience.Pull pull = new Patience.Pull();
+        int[] indices = slot.takeIndicesToPull(nowNs);
+        int tail = slot.takeTailToPull(nowNs);
+        pull.calls += indices.length > 0 && near.pullIndices(slot.slot, indices, pull) ? 1 : 0;
+        pull.calls += tail >= 0 && near.pullTail(slot.slot, tail, pull) ? 1 : 0;
+        if (pull.calls == 0) {
+            return false;
+        }
+        slot.patience.awaitPull(pull, nowNs + settings.timeoutNs());
+        pulls.increment();
+        allowance--;
+        return true;
+    }
+
+    /** False if no more requests can be sent in this tick. */
+    private boolean ask(SlotGaps slot, long nowNs) {
+        while (allowance > 0 && !outstanding.isFull() && slot.patience.mayAsk(nowNs)) {
+            Query query = slot.next(gaps.isUnseen(slot.slot - 1), nowNs);
+            PeerHealth peer = query == null ? null : peers.choose(slot.slot, slot.patience);
+            if (query == null || peer == null) {
+                break;
+            }
+            requester.send(outstanding.add(query, slot, peer, nowNs));
+            allowance--;
+        }
+        return peers.hasRoom() && !outstanding.isFull();
+    }
+
+    private void judge(Outstanding.Sent request, long nowNs) {
+        boolean isHit = request.replies > 0 && gaps.has(request.replySlot, request.replyIndex);
+        SlotGaps slot = request.gaps;
+        // Silence about a slot that may have no block is not the peer's fault.
+        if (isHit || slot.isKnownToExist()) {
+            request.peer.onOutcome(isHit, request.sentNs, nowNs);
+        }
+        if (!isHit) {
+            timeouts.increment();
+        }
+        // A genuine shred that was held already is a hit for the peer, yet no progress for the slot.
+        Pubkey missed = isHit ? slot.patience.lastMissed() : request.peer.peer.key();
+        if (slot.patience.onMiss(missed, request.sentNs, nowNs) && slot.patience.isProbing()) {
+            slot.allowPullAgain();
+        }
+    }
+}

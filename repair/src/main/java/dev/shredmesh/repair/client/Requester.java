@@ -1,0 +1,121 @@
+package dev.shredmesh.repair.client;
+
+import dev.shredmesh.repair.codec.Reply;
+import dev.shredmesh.repair.codec.Request;
+import dev.shredmesh.repair.codec.RequestKind;
+import dev.shredmesh.wire.key.Signer;
+import dev.shredmesh.wire.key.Verifier;
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.EnumCounters;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.net.DatagramSink;
+import dev.shredmesh.wire.ping.PingPong;
+import dev.shredmesh.wire.rate.TokenBucket;
+import dev.shredmesh.wire.shred.ShredChecks;
+import dev.shredmesh.wire.shred.ShredView;
+import java.net.InetSocketAddress;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.EpochClock;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** The client's side of the wire: signs requests, matches replies to them, and answers pings. */
+public final class Requester {
+    private static final int PING_CHECKS_PER_SEC = 256;
+
+    private final Signer self;
+    private final Verifier verifier;
+    private final EpochClock clock;
+    private final DatagramSink sink;
+    private final ShredView shred = new ShredView();
+    /** Apart, so that pings from elsewhere cannot use up the checks of those from a peer's own address. */
+    private final TokenBucket checksFromPeers;
+
+    private final TokenBucket checksFromElsewhere;
+    private final Counter sent;
+    private final EnumCounters<RequestKind> kinds;
+    private final Counter sendErrors;
+    private final Counter replies;
+    private final Counter pongs;
+    private final EnumCounters<Ignored> ignored;
+
+    private enum Ignored {
+        MALFORMED,
+        UNKNOWN_NONCE,
+        WRONG_SHRED,
+        UNWANTED_PING
+    }
+
+    /** The sink must send from the socket that replies are read on. */
+    public Requester(Signer self, Verifier verifier, EpochClock clock, DatagramSink sink, Metrics metrics, long nowNs) {
+        this.self = self;
+        this.verifier = verifier;
+        this.clock = clock;
+        this.sink = sink;
+        this.checksFromPeers = new TokenBucket(PING_CHECKS_PER_SEC, PING_CHECKS_PER_SEC, nowNs);
+        this.checksFromElsewhere = new TokenBucket(PING_CHECKS_PER_SEC, PING_CHECKS_PER_SEC, nowNs);
+        this.sent = metrics.counter("sof_repair_requests_sent_total", "Repair requests sent.");
+        this.kinds = metrics.counters(
+                "sof_repair_requests_by_kind_total", "Repair requests sent, by kind.", "kind", RequestKind.class);
+        this.sendErrors =
+                metrics.counter("sof_repair_send_errors_total", "Repair requests and pongs that the socket refused.");
+        this.replies = metrics.counter(
+                "sof_repair_replies_total", "Repair replies that fitted a request, and went on to be verified.");
+        this.pongs = metrics.counter("sof_repair_pongs_sent_total", "Pings of repair servers that were answered.");
+        this.ignored = metrics.counters(
+                "sof_repair_ignored_packets_total",
+                "Datagrams that the repair client had not asked for.",
+                "reason",
+                Ignored.class);
+    }
+
+    void send(Outstanding.Sent request) {
+        RepairPeer peer = request.peer.peer;
+        byte[] bytes = Request.encode(request.query, self, peer.key(), clock.time(), request.nonce);
+        if (sink.send(peer.address(), new UnsafeBuffer(bytes), 0, bytes.length)) {
+            sent.increment();
+            kinds.increment(request.query.kind());
+        } else {
+            sendErrors.increment();
+        }
+    }
+
+    /** Whether the datagram is a reply that fits an outstanding request. One that does not fit cancels its nonce. */
+    boolean takeReply(Outstanding outstanding, DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (length != Reply.LENGTH) {
+            return ignore(Ignored.MALFORMED);
+        }
+        Outstanding.Sent request = outstanding.find(Reply.nonce(buffer, offset));
+        if (request == null) {
+            return ignore(Ignored.UNKNOWN_NONCE);
+        }
+        if (ShredChecks.checkFormat(shred.wrap(buffer, offset), ShredView.DATA_LENGTH) != null
+                || !request.query.isAnsweredBy(shred)) {
+            outstanding.cancel(request);
+            return ignore(Ignored.WRONG_SHRED);
+        }
+        outstanding.onReply(request, shred, nowNs);
+        replies.increment();
+        return true;
+    }
+
+    /** Answers only a peer of the sample, and at its known address: a ping's source may be forged. */
+    boolean pong(@Nullable PeerHealth pinger, InetSocketAddress from, DirectBuffer ping, int offset, long nowNs) {
+        if (pinger == null
+                || !pinger.mayPong(nowNs)
+                || !(from.equals(pinger.peer.address()) ? checksFromPeers : checksFromElsewhere).tryTake(1, nowNs)
+                || !PingPong.isSigned(verifier, ping, offset)) {
+            return ignore(Ignored.UNWANTED_PING);
+        }
+        pinger.onPong(nowNs);
+        boolean wasSent =
+                sink.send(pinger.peer.address(), PingPong.REPAIR.pong(self, ping, offset), 0, PingPong.LENGTH);
+        (wasSent ? pongs : sendErrors).increment();
+        return wasSent;
+    }
+
+    private boolean ignore(Ignored reason) {
+        ignored.increment(reason);
+        return false;
+    }
+}

@@ -1,0 +1,227 @@
+package dev.shredmesh.repair.server;
+
+import dev.shredmesh.repair.codec.Query;
+import dev.shredmesh.repair.codec.Reply;
+import dev.shredmesh.repair.codec.Request;
+import dev.shredmesh.repair.codec.RequestKind;
+import dev.shredmesh.ringcache.ShredCache;
+import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.key.Signer;
+import dev.shredmesh.wire.key.Verifier;
+import dev.shredmesh.wire.leader.Stakes;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.net.DatagramSink;
+import dev.shredmesh.wire.net.Endpoint;
+import dev.shredmesh.wire.ping.PingPong;
+import dev.shredmesh.wire.rate.TokenBucket;
+import dev.shredmesh.wire.shred.ShredView;
+import java.net.InetSocketAddress;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.EpochClock;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Serves WindowIndex, HighestWindowIndex and Orphan from the cache. One thread owns it.
+ *
+ * <p>A request meets the cheap checks as it arrives, and then waits by rank for budget. Its signature is checked last,
+ * when there is both a shred and the budget to send it, so a flood costs few more checks than there are replies.
+ */
+public final class RepairServer {
+    /** A client asks elsewhere after 150 ms. */
+    static final long MAX_WAIT_NS = TimeUnit.MILLISECONDS.toNanos(100);
+
+    static final int FORGERIES_PER_SEC = 128;
+
+    private static final long MAX_SKEW_MS = TimeUnit.MINUTES.toMillis(10);
+    private static final long SUSPECT_NS = TimeUnit.MINUTES.toNanos(1);
+    private static final int REQUESTS_PER_ROUND = 64;
+    private static final int PONG_TAG = 7;
+
+    private final Pubkey self;
+    private final Verifier verifier;
+    private final Sources sources;
+    private final DatagramSink sink;
+    private final ServerCounters counters;
+    private final PingGate gate;
+    private final RequestQueue queue;
+    private final Budget budget;
+    private final TokenBucket forgeries;
+    private final DatagramSink pingSink = this::sendPing;
+    private final UnsafeBuffer request = new UnsafeBuffer(0, 0);
+    private final UnsafeBuffer reply = new UnsafeBuffer(new byte[Reply.LENGTH]);
+    private final ShredView shred = new ShredView().wrap(reply, 0);
+    private long nowNs;
+
+    /**
+     * What the server reads, all on its own thread.
+     *
+     * @param isStrict whether each byte costs ten now
+     */
+    public record Sources(ShredCache.Reader cache, Stakes stakes, BooleanSupplier isStrict, EpochClock clock) {}
+
+    /** Outside a simulation, {@code random} must be a secure one. */
+    public RepairServer(
+            ServerSettings settings,
+            Signer self,
+            Verifier verifier,
+            Sources sources,
+            DatagramSink sink,
+            RandomGenerator random,
+            Metrics metrics,
+            long nowNs) {
+        this.self = self.pubkey();
+        this.verifier = verifier;
+        this.sources = sources;
+        this.sink = sink;
+        this.counters = new ServerCounters(metrics);
+        this.gate = new PingGate(settings, self, verifier, sources.stakes, random, counters, nowNs);
+        this.queue = new RequestQueue(counters);
+        this.budget = new Budget(settings, nowNs);
+        this.forgeries = new TokenBucket(FORGERIES_PER_SEC, FORGERIES_PER_SEC, nowNs);
+        metrics.gauge(
+                "sof_repair_serve_proven_peers",
+                "Pairs of key and address that have answered the repair server's ping.",
+                gate::size);
+    }
+
+    /** Takes one datagram. A request is answered by a later {@link #serve}. */
+    public void onDatagram(Endpoint from, DirectBuffer buffer, int offset, int length, long nowNs) {
+        this.nowNs = nowNs;
+        Refusal refusal = PingPong.REPAIR.isPong(buffer, offset, length)
+                ? gate.onPong(from, buffer, offset, nowNs)
+                : onRequest(from, buffer, offset, length);
+        if (refusal != null) {
+            counters.refuse(refusal);
+        }
+    }
+
+    /** Answers a round of the waiting requests, as far as the budget goes, and returns how many left the queue. */
+    public int serve(long nowNs) {
+        this.nowNs = nowNs;
+        budget.strict(sources.isStrict.getAsBoolean());
+        int done = 0;
+        for (int answered = 0; !queue.isEmpty() && answered < REQUESTS_PER_ROUND; done++) {
+            RequestQueue.Waiting next = queue.first();
+            boolean isBeyondUnstaked = next.isUnstaked() && !budget.coversUnstaked(nowNs);
+            if (nowNs - next.sinceNs() > MAX_WAIT_NS) {
+                counters.refuse(isBeyondUnstaked ? Refusal.UNSTAKED_BUDGET : Refusal.BUDGET);
+            } else if (isBeyondUnstaked || !budget.covers(next.kind(), nowNs)) {
+                break;
+            } else {
+                answer(next);
+                answered++;
+            }
+            queue.removeFirst();
+        }
+        return done;
+    }
+
+    /** If so, {@link #serve} must be called again soon, whether or not a datagram comes. */
+    public boolean hasWaiting() {
+        return !queue.isEmpty();
+    }
+
+    private @Nullable Refusal onRequest(Endpoint from, DirectBuffer buffer, int offset, int length) {
+        if (length < Integer.BYTES || Request.tag(buffer, offset) == PONG_TAG) {
+            return Refusal.MALFORMED;
+        }
+        RequestKind kind = RequestKind.ofTag(Request.tag(buffer, offset));
+        if (kind == null) {
+            return Refusal.UNSUPPORTED_TAG;
+        }
+        if (length != kind.length()) {
+            return Refusal.MALFORMED;
+        }
+        if (!Request.isFor(self, buffer, offset) || Request.isFrom(self, buffer, offset)) {
+            return Refusal.WRONG_RECIPIENT;
+        }
+        long signedMs = Request.epochMs(buffer, offset);
+        long nowMs = sources.clock.time();
+        if (signedMs < nowMs - MAX_SKEW_MS || signedMs > nowMs + MAX_SKEW_MS) {
+            return Refusal.BAD_TIMESTAMP;
+        }
+        Pubkey sender = Request.sender(buffer, offset);
+        Client client = gate.provenClient(sender, from, nowNs);
+        if (client == null) {
+            return gate.challenge(sender, from, buffer, offset, length, pingSink, nowNs);
+        }
+        if (isShunned(client)) {
+            return Refusal.FORGER;
+        }
+        if (!client.requests.tryTake(1, nowNs)) {
+            return Refusal.PEER_RATE;
+        }
+        queue.offer(client, kind, buffer, offset, nowNs);
+        return null;
+    }
+
+    private void answer(RequestQueue.Waiting waiting) {
+        if (isShunned(waiting.client())) {
+            counters.refuse(Refusal.FORGER);
+            return;
+        }
+        counters.handled.increment();
+        request.wrap(waiting.request());
+        Query query = Request.query(waiting.kind(), request, 0);
+        if (!find(query)) {
+            counters.misses.increment();
+        } else if (isGenuine(waiting)) {
+            Reply.putNonce(reply, 0, Request.nonce(request, 0));
+            int left = query.kind().maxReplies();
+            boolean wasSent;
+            do {
+                wasSent = sendReply(waiting);
+            } while (wasSent && --left > 0 && shred.slot() > 0 && find(Query.highest(shred.parentSlot(), 0)));
+            gate.pingIfDue(waiting.client().key, waiting.address(), pingSink, nowNs);
+        }
+    }
+
+    /** Copies the shred into the reply. */
+    private boolean find(Query query) {
+        return query.kind() == RequestKind.WINDOW_INDEX
+                ? sources.cache.copy(query.slot(), query.index(), nowNs, reply, 0)
+                : sources.cache.copyHighest(query.slot(), query.index(), nowNs, reply, 0) != ShredCache.MISSING;
+    }
+
+    private boolean isGenuine(RequestQueue.Waiting waiting) {
+        counters.checks.increment();
+        if (Request.isSigned(verifier, waiting.request())) {
+            return true;
+        }
+        forgeries.tryTake(1, nowNs);
+        waiting.client().suspectUntilNs = nowNs + SUSPECT_NS;
+        counters.refuse(Refusal.BAD_SIGNATURE);
+        return false;
+    }
+
+    /** A forgery may have been sent in another's name, so a client pays for one only while forgeries flood in. */
+    private boolean isShunned(Client client) {
+        return nowNs - client.suspectUntilNs < 0 && forgeries.available(nowNs) == 0;
+    }
+
+    private boolean sendReply(RequestQueue.Waiting waiting) {
+        boolean wasSent = budget.trySpend(Reply.LENGTH, waiting.isUnstaked(), nowNs)
+                && send(waiting.address(), reply, 0, Reply.LENGTH);
+        if (wasSent) {
+            counters.responses.increment();
+        }
+        return wasSent;
+    }
+
+    private boolean sendPing(InetSocketAddress to, DirectBuffer ping, int offset, int length) {
+        return budget.trySpend(length, false, nowNs) && send(to, ping, offset, length);
+    }
+
+    private boolean send(InetSocketAddress to, DirectBuffer buffer, int offset, int length) {
+        if (!sink.send(to, buffer, offset, length)) {
+            counters.refuse(Refusal.SEND_FAILED);
+            return false;
+        }
+        counters.bytes.add(length);
+        return true;
+    }
+}
