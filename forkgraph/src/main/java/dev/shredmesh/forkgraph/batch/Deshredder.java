@@ -1,0 +1,149 @@
+package dev.shredmesh.forkgraph.batch;
+
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.shred.AdmittedShred;
+import dev.shredmesh.wire.shred.ShredListener;
+import dev.shredmesh.wire.shred.ShredView;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns admitted shreds, in any order and however they came, into batches and blocks.
+ *
+ * <p>A batch is emitted once, from within the call that brings the last shred it needs. It needs all of its own data
+ * shreds and, unless it opens the block, the shred that ends the batch before it: a start is never guessed. Sets join
+ * only where the chained root of one is the root of the other, so two versions of a block never mix.
+ *
+ * <p>One thread owns it. It allocates for each slot and marker, and nothing for a shred, a set or a batch of entries.
+ */
+public final class Deshredder implements ShredListener {
+    /** An {@link #outline} deshredder reads the payload of this many shreds at the start of each set. Markers fit. */
+    public static final int OUTLINE_SHREDS = 4;
+
+    /** How many FEC sets may wait for the rest of their batch: 10 s of mainnet, in 32 MB. */
+    static final int MAX_WAITING_SETS = 1024;
+
+    private static final int MAX_VERSIONS = 4;
+
+    private final List<FecSet> run = new ArrayList<>();
+    private final SlotTable slots;
+    private final BatchAssembler batches;
+    private final BlockAssembler blocks;
+    private final BlockListener blockListener;
+    private final Counter excessVersions;
+    private final Counter brokenLinks;
+
+    private Deshredder(@Nullable BatchListener batchListener, BlockListener blockListener, Metrics metrics) {
+        PagePool pages =
+                new PagePool(MAX_WAITING_SETS, batchListener == null ? OUTLINE_SHREDS : ShredView.DATA_PER_SET);
+        this.slots = new SlotTable(pages);
+        this.batches = new BatchAssembler(pages, batchListener, blockListener, metrics);
+        this.blocks = new BlockAssembler(blockListener, metrics);
+        this.blockListener = blockListener;
+        excessVersions = metrics.counter(
+                "sof_stream_excess_version_shreds_total",
+                "Shreds left out of batches because their FEC set had four versions already.");
+        brokenLinks = metrics.counter(
+                "sof_stream_broken_links_total",
+                "FEC sets whose chained root matched no version of the set before them, which had come.");
+    }
+
+    public static Deshredder of(BatchListener batches, BlockListener blocks, Metrics metrics) {
+        return new Deshredder(batches, blocks, metrics);
+    }
+
+    /** Finds the same blocks for far less: it reads markers, and no entries. */
+    public static Deshredder outline(BlockListener blocks, Metrics metrics) {
+        return new Deshredder(null, blocks, metrics);
+    }
+
+    @Override
+    public void onShred(AdmittedShred admitted) {
+        ShredView shred = admitted.shred();
+        if (!shred.isData()) {
+            return;
+        }
+        long arrivalNs = admitted.arrival().timeNs();
+        SlotSets slot = slots.find(shred.slot());
+        if (slot == null) {
+            slot = slots.open(shred.slot());
+            blockListener.onSlot(shred.slot(), shred.parentSlot(), arrivalNs);
+        }
+        FecSet set = setOf(slot, admitted);
+        if (set == null || !set.add(admitted)) {
+            return;
+        }
+        if (set.page != null) {
+            set.page.put(shred);
+        }
+        if (shred.isLastInSlot()) {
+            slot.ends.add(set);
+        }
+        if (set.isWhole() || shred.isDataComplete()) {
+            readBatchesThrough(slot, set, arrivalNs);
+            if (shred.isDataComplete()) {
+                readBatchesAfter(slot, set, arrivalNs);
+            }
+            blocks.reportWholeBlocks(slot);
+        }
+    }
+
+    private @Nullable FecSet setOf(SlotSets slot, AdmittedShred admitted) {
+        int position = admitted.shred().index() / ShredView.DATA_PER_SET;
+        FecSet set = slot.find(position, admitted.root());
+        if (set != null) {
+            return set;
+        }
+        int versions = slot.versionsAt(position);
+        if (versions == MAX_VERSIONS) {
+            excessVersions.increment();
+            return null;
+        }
+        if (versions > 0) {
+            blockListener.onRivalVersion(slot.slot);
+        }
+        set = slots.addSet(slot, admitted);
+        if (slot.at(position - 1) != null && slot.before(set) == null) {
+            brokenLinks.increment();
+        }
+        return set;
+    }
+
+    private void readBatchesThrough(SlotSets slot, FecSet set, long arrivalNs) {
+        if (!set.isWhole()) {
+            return;
+        }
+        if (!set.endsBatch) {
+            readBatchesAfter(slot, set, arrivalNs);
+        } else if (!set.isBatchRead && collectRun(slot, set)) {
+            batches.assemble(slot, run, arrivalNs);
+        }
+    }
+
+    private void readBatchesAfter(SlotSets slot, FecSet set, long arrivalNs) {
+        for (FecSet next = slot.at(set.position + 1); next != null; next = next.rival) {
+            if (next.follows(set)) {
+                readBatchesThrough(slot, next, arrivalNs);
+            }
+        }
+    }
+
+    /** Walks back over whole sets. True if that reaches a known boundary. */
+    private boolean collectRun(SlotSets slot, FecSet last) {
+        run.clear();
+        FecSet set = last;
+        while (set.isWhole()) {
+            run.add(set);
+            if (set.position == 0) {
+                return true;
+            }
+            set = slot.before(set);
+            if (set == null || set.endsBatch) {
+                return set != null;
+            }
+        }
+        return false;
+    }
+}
