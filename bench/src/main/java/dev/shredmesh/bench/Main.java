@@ -2,6 +2,7 @@ package dev.shredmesh.bench;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.shredmesh.bench.relay.RelayRun;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -17,6 +18,7 @@ import picocli.CommandLine.Parameters;
         scope = CommandLine.ScopeType.INHERIT,
         subcommands = {
             Main.Jmh.class,
+            RelayRun.class,
         })
 public final class Main {
     @Command(name = "jmh", description = "Runs JMH, with its own arguments: -l lists, and a pattern selects.")

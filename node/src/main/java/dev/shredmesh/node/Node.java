@@ -10,6 +10,7 @@ import dev.shredmesh.node.host.NetworkSettings;
 import dev.shredmesh.node.host.Ports;
 import dev.shredmesh.node.host.Service;
 import dev.shredmesh.node.host.Status;
+import dev.shredmesh.node.host.Version;
 import dev.shredmesh.node.journal.JournalService;
 import dev.shredmesh.node.leader.LeaderService;
 import dev.shredmesh.node.link.LinkService;
@@ -35,7 +36,6 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -88,10 +88,6 @@ public final class Node implements AutoCloseable {
         }
     }
 
-    public static String version() {
-        return Objects.requireNonNullElse(Node.class.getPackage().getImplementationVersion(), "development");
-    }
-
     /** Returns once every socket is bound and every thread runs. If it throws, nothing is left open. */
     public synchronized Node start() {
         try {
@@ -110,7 +106,7 @@ public final class Node implements AutoCloseable {
             opened.control().start();
             log.info(
                     "shredmesh {} runs as {} on {}",
-                    version(),
+                    Version.current(),
                     opened.identity(),
                     opened.hotPath().status().path());
             return this;
@@ -172,7 +168,7 @@ public final class Node implements AutoCloseable {
         status.section(
                 "node",
                 () -> new About(
-                        version(),
+                        Version.current(),
                         identity.pubkey(),
                         ProcessHandle.current().pid(),
                         TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - startNs),

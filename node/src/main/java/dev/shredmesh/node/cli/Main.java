@@ -1,6 +1,6 @@
 package dev.shredmesh.node.cli;
 
-import dev.shredmesh.node.Node;
+import dev.shredmesh.node.host.Version;
 import dev.shredmesh.node.settings.UserException;
 import java.io.PrintWriter;
 import picocli.CommandLine;
@@ -12,7 +12,7 @@ import picocli.CommandLine.Command;
         description = "A low-latency Solana shred relay. Settings are SOF_* variables: see 'shredmesh config'.",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
-        versionProvider = Main.Version.class,
+        versionProvider = Main.VersionLine.class,
         subcommands = {
             RunCommand.class,
             StatusCommand.class,
@@ -21,10 +21,10 @@ public final class Main {
     static final int FAILED = 1;
     static final int USER_FAULT = 2;
 
-    static final class Version implements CommandLine.IVersionProvider {
+    static final class VersionLine implements CommandLine.IVersionProvider {
         @Override
         public String[] getVersion() {
-            return new String[] {"shredmesh " + Node.version()};
+            return new String[] {"shredmesh " + Version.current()};
         }
     }
 

@@ -56,6 +56,7 @@ public final class TelemetryService implements Service {
 
     @Override
     public void open(Host host) {
+        ProcessMetrics.register(host.metrics(), host.threads());
         RelayStatus relay = host.hotPath().status();
         pages.put("/metrics", () -> new Reply(200, PrometheusText.CONTENT_TYPE, PrometheusText.of(host.metrics())));
         pages.put(

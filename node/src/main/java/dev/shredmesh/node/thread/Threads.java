@@ -69,6 +69,10 @@ public final class Threads implements AutoCloseable {
         agents.forEach(Watched::start);
     }
 
+    public List<Thread> all() {
+        return agents.stream().map(agent -> agent.thread).toList();
+    }
+
     /** The agents that have not ended a duty cycle in time. */
     public List<String> stalled() {
         long nowNs = System.nanoTime();

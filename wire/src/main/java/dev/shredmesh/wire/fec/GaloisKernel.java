@@ -1,5 +1,6 @@
 package dev.shredmesh.wire.fec;
 
+import dev.shredmesh.wire.simd.VectorApi;
 import java.util.Objects;
 
 /** Multiplies a matrix by rows of bytes in GF(2^8). Stateless, so threads may share one. */
@@ -47,21 +48,8 @@ public abstract class GaloisKernel {
 
     private static final class Loaded {
         static final GaloisKernel SCALAR = new ScalarKernel();
-        static final GaloisKernel FASTEST = loadVectorKernel();
-
-        private static GaloisKernel loadVectorKernel() {
-            if (ModuleLayer.boot().findModule("jdk.incubator.vector").isEmpty()) {
-                return SCALAR;
-            }
-            try {
-                GaloisKernel kernel = Class.forName(GaloisKernel.class.getPackageName() + ".VectorKernel")
-                        .asSubclass(GaloisKernel.class)
-                        .getDeclaredConstructor()
-                        .newInstance();
-                return kernel.vectorBits() > 0 ? kernel : SCALAR;
-            } catch (ReflectiveOperationException | LinkageError incubatorApiChanged) {
-                return SCALAR;
-            }
-        }
+        static final GaloisKernel FASTEST = VectorApi.newInstance(GaloisKernel.class, "VectorKernel")
+                .filter(kernel -> kernel.vectorBits() > 0)
+                .orElse(SCALAR);
     }
 }

@@ -1,0 +1,144 @@
+package dev.shredmesh.bench.relay;
+
+import dev.shredmesh.bench.rig.Driver;
+import dev.shredmesh.bench.rig.FloorOption;
+import dev.shredmesh.bench.rig.Load;
+import dev.shredmesh.bench.rig.Outcome;
+import dev.shredmesh.bench.rig.Pace;
+import dev.shredmesh.bench.rig.Rig;
+import dev.shredmesh.bench.rig.Subject;
+import dev.shredmesh.wire.net.Endpoint;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "relay",
+        description = "Drives the floor and then a node, each pinned to one core, and prints the ratios.")
+public final class RelayRun implements Callable<Integer> {
+    @Mixin
+    private final FloorOption floor = new FloorOption();
+
+    @Option(
+            names = "--rate",
+            split = ",",
+            description = "Shreds a second; each in turn. Default: the protocol's ceiling.")
+    private int[] rates = {163_840};
+
+    @Option(names = "--copies", split = ",", description = "Copies of each shred; each in turn.")
+    private int[] copyCounts = {1};
+
+    @Option(names = "--burst", description = "Shreds sent together.")
+    private int burst = 32;
+
+    @Option(names = "--warm-up", description = "Seconds that are not counted.")
+    private double warmUpSeconds = 5;
+
+    @Option(names = "--seconds", description = "Seconds that are.")
+    private double seconds = 5;
+
+    @Option(names = "--rounds", description = "How often each pair is run.")
+    private int rounds = 1;
+
+    @Option(names = "--set", paramLabel = "NAME=VALUE", description = "A setting for the node.")
+    private Map<String, String> settings = new HashMap<>();
+
+    @Override
+    public Integer call() throws IOException {
+        for (int rate : rates) {
+            Load load = Load.of(rate, warmUpSeconds + seconds);
+            Rig.pinDriver();
+            for (int copies : copyCounts) {
+                Pace pace = new Pace(rate, burst, copies, (int) (rate * warmUpSeconds) / burst * burst);
+                System.out.printf(
+                        Locale.ROOT,
+                        "%,d shreds/s, %d of each, in bursts of %d, JDK %d%n",
+                        rate,
+                        copies,
+                        burst,
+                        Runtime.version().feature());
+                for (int round = 0; round < rounds; round++) {
+                    compare(driveFloor(load, pace), driveNode(load, pace));
+                }
+            }
+        }
+        return 0;
+    }
+
+    private Outcome driveFloor(Load load, Pace pace) throws IOException {
+        try (Driver driver = new Driver();
+                Subject subject = floor.start(List.of(driver.sink()))) {
+            Outcome outcome = driver.drive(load, subject.feed(), pace, subject::cpuNs);
+            System.out.println("  floor " + outcome);
+            return outcome;
+        }
+    }
+
+    private Outcome driveNode(Load load, Pace pace) throws IOException {
+        Map<String, String> all = new HashMap<>(settings);
+        try (Driver driver = new Driver()) {
+            all.put("SOF_FORWARD_TO", Endpoint.of(driver.sink()).toString());
+            try (Subject node = Subject.node(load, all, true)) {
+                List<Usage> usage = new ArrayList<>();
+                Outcome outcome = driver.drive(load, node.feed(), pace, () -> {
+                    // Reading the metrics costs the node time, which must fall outside the measured stretch.
+                    long cpuNs = node.cpuNs();
+                    usage.add(Usage.of(node));
+                    return usage.size() == 1 ? node.cpuNs() : cpuNs;
+                });
+                System.out.println("  node  " + outcome);
+                System.out.println("        " + usage.get(1).since(usage.get(0), outcome.sent()));
+                return outcome;
+            }
+        }
+    }
+
+    private static void compare(Outcome floor, Outcome node) {
+        System.out.printf(
+                Locale.ROOT,
+                "  ratio cpu %.2f  p50 %.2f  p99 %.2f%n",
+                node.cpuUsPerShred() / floor.cpuUsPerShred(),
+                node.delayUs(50) / floor.delayUs(50),
+                node.delayUs(99) / floor.delayUs(99));
+    }
+
+    private record Usage(
+            Map<String, Long> cpuNs, long residentBytes, double allocatedBytes, double pauses, double pauseSeconds) {
+        static Usage of(Subject node) {
+            Map<String, Long> cpuNs = node.cpuNsByThread();
+            return new Usage(
+                    cpuNs,
+                    node.residentBytes(),
+                    node.metric("sof_thread_allocated_bytes_total", "thread=\"relay\""),
+                    node.metric("sof_jvm_pauses_total"),
+                    node.metric("sof_jvm_pause_seconds_total"));
+        }
+
+        String since(Usage start, int shreds) {
+            StringJoiner threads = new StringJoiner(", ");
+            cpuNs.forEach((name, ns) -> {
+                double us = (double) (ns - start.cpuNs.getOrDefault(name, 0L)) / 1e3 / shreds;
+                if (us >= 0.01) {
+                    threads.add(String.format(Locale.ROOT, "%s %.2f", name, us));
+                }
+            });
+            return String.format(
+                    Locale.ROOT,
+                    "resident %d -> %d MB, relay thread %.3f B a shred, %.0f pauses of %.0f ms in all; us by thread: %s",
+                    start.residentBytes / 1_000_000,
+                    residentBytes / 1_000_000,
+                    (allocatedBytes - start.allocatedBytes) / shreds,
+                    pauses - start.pauses,
+                    (pauseSeconds - start.pauseSeconds) * 1e3,
+                    threads);
+        }
+    }
+}

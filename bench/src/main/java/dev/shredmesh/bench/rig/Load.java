@@ -1,0 +1,103 @@
+package dev.shredmesh.bench.rig;
+
+import dev.shredmesh.wire.leader.LeaderSchedule;
+import dev.shredmesh.wire.shred.ShredView;
+import dev.shredmesh.wire.shred.SignedSet;
+import dev.shredmesh.wire.synthetic.ChainShape;
+import dev.shredmesh.wire.synthetic.SyntheticChain;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.LongStream;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** The shreds of a synthetic chain, off the heap, in the order of sending: set by set, each set shuffled. */
+public final class Load {
+    private static final int STRIDE = 1232;
+    private static final int PER_CHUNK = 1 << 16;
+
+    private final List<UnsafeBuffer> chunks = new ArrayList<>();
+    private final ShredView view = new ShredView();
+    private final SyntheticChain chain;
+    private final long firstSlot;
+    private final int setsPerSlot;
+    private final int slots;
+    private final int[] positions;
+
+    /** At least this many shreds, in whole slots. About 1.2 KB each. */
+    public Load(long seed, int setsPerSlot, int shreds) {
+        ChainShape shape = ChainShape.of(seed, setsPerSlot).withoutForks();
+        int perSlot = setsPerSlot * ShredView.SHREDS_PER_SET;
+        this.chain = new SyntheticChain(shape);
+        this.firstSlot = shape.firstSlot();
+        this.setsPerSlot = setsPerSlot;
+        this.slots = (shreds + perSlot - 1) / perSlot;
+        this.positions = new int[slots * perSlot];
+        Random random = new Random(seed);
+        int position = 0;
+        for (int i = 0; i < slots; i++) {
+            for (SignedSet set : chain.next().sets()) {
+                List<byte[]> shuffled = new ArrayList<>(set.shreds());
+                Collections.shuffle(shuffled, random);
+                for (byte[] shred : shuffled) {
+                    store(shred, position++);
+                }
+            }
+        }
+    }
+
+    /** For this many seconds at this rate, in slots of 200 ms. */
+    public static Load of(int shredsPerSecond, double seconds) {
+        int setsPerSlot =
+                Math.max(4, Math.min(ChainShape.MAX_SETS_PER_SLOT, shredsPerSecond / 5 / ShredView.SHREDS_PER_SET));
+        return new Load(1, setsPerSlot, (int) (shredsPerSecond * seconds));
+    }
+
+    public int size() {
+        return positions.length;
+    }
+
+    public LeaderSchedule leaders() {
+        return chain;
+    }
+
+    /** A file for {@code SOF_LEADER_SCHEDULE}. */
+    public Path writeLeaders(Path directory) throws IOException {
+        return Files.write(
+                directory.resolve("leaders"),
+                LongStream.range(firstSlot, firstSlot + slots)
+                        .mapToObj(slot -> slot + " " + chain.leaderOf(slot))
+                        .toList());
+    }
+
+    /** The view is reused. */
+    public ShredView shred(int position) {
+        return view.wrap(chunks.get(position / PER_CHUNK), position % PER_CHUNK * STRIDE);
+    }
+
+    /** Where the shred with this slot, index and type is sent, or -1 if it is not of this load. */
+    public int positionOf(ShredView shred) {
+        long slot = shred.slot() - firstSlot;
+        boolean isOurs =
+                slot >= 0 && slot < slots && shred.index() >= 0 && shred.index() < setsPerSlot * ShredView.DATA_PER_SET;
+        return isOurs ? positions[idOf(shred)] : -1;
+    }
+
+    private void store(byte[] shred, int position) {
+        if (position % PER_CHUNK == 0) {
+            chunks.add(new UnsafeBuffer(ByteBuffer.allocateDirect(Math.min(PER_CHUNK, size() - position) * STRIDE)));
+        }
+        chunks.get(position / PER_CHUNK).putBytes(position % PER_CHUNK * STRIDE, shred);
+        positions[idOf(ShredView.of(shred))] = position;
+    }
+
+    private int idOf(ShredView shred) {
+        int set = (int) (shred.slot() - firstSlot) * setsPerSlot + shred.index() / ShredView.DATA_PER_SET;
+        return set * ShredView.SHREDS_PER_SET + shred.leaf();
+    }
+}

@@ -1,0 +1,188 @@
+package dev.shredmesh.bench.rig;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.shredmesh.node.cli.Main;
+import dev.shredmesh.node.control.ControlClient;
+import dev.shredmesh.wire.net.Endpoint;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+import org.agrona.IoUtil;
+import org.jspecify.annotations.Nullable;
+
+/** A forwarder under test: a process of its own, whose CPU time and memory are read from {@code /proc}. */
+public final class Subject implements AutoCloseable {
+    private static final Duration PATIENCE = Duration.ofSeconds(60);
+
+    private final Process process;
+    private final InetSocketAddress feed;
+    private final @Nullable Path dataDir;
+
+    @FunctionalInterface
+    interface Condition {
+        boolean holds() throws IOException;
+    }
+
+    Subject(List<String> command, Map<String, String> environment, InetSocketAddress feed, @Nullable Path dataDir)
+            throws IOException {
+        ProcessBuilder builder = new ProcessBuilder(command).inheritIO();
+        builder.environment().keySet().removeIf(name -> name.startsWith("SOF_"));
+        builder.environment().putAll(environment);
+        this.process = builder.start();
+        this.feed = feed;
+        this.dataDir = dataDir;
+    }
+
+    /** {@code shredmesh run} with the launcher's flags, on loopback, with the load's leaders and otherwise the defaults. */
+    public static Subject node(Load load, Map<String, String> settings, boolean isPinned) throws IOException {
+        Path dataDir = Files.createTempDirectory("shredmesh-bench");
+        InetSocketAddress feed = Rig.loopback(Rig.freePort());
+        Map<String, String> environment = new HashMap<>(Map.of(
+                "SOF_DATA_DIR", dataDir.toString(),
+                "SOF_BIND", Endpoint.of(feed).toString(),
+                "SOF_BIND_IP", "127.0.0.1",
+                "SOF_ALLOW_PRIVATE_ADDRESSES", "true",
+                "SOF_OBSERVABILITY_BIND", "127.0.0.1:0",
+                "SOF_LEADER_SCHEDULE", load.writeLeaders(dataDir).toString(),
+                "SOF_LOG_LEVEL", "warn",
+                "MALLOC_ARENA_MAX", "2"));
+        environment.putAll(settings);
+        List<String> command = new ArrayList<>(java(Main.class));
+        command.add("run");
+        Subject node = new Subject(
+                isPinned ? pinned(command) : onCores("0-" + Rig.SUBJECT_CORE, command), environment, feed, dataDir);
+        return node.await(new ControlClient(dataDir)::isNodeRunning);
+    }
+
+    /** The command line of this JVM with the launcher's flags, and {@code SUBJECT_OPTS}. */
+    public static List<String> java(Class<?> main) {
+        Path etc = Path.of(System.getProperty("shredmesh.home", "ops"), "etc");
+        List<String> command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "@" + etc.resolve("modules.options"),
+                "@" + etc.resolve("jvm.options")));
+        if (Runtime.version().feature() >= 24) {
+            command.add("@" + etc.resolve("jvm-24.options"));
+        }
+        Arrays.stream(System.getenv().getOrDefault("SUBJECT_OPTS", "").split("\\s+", -1))
+                .filter(flag -> !flag.isEmpty())
+                .forEach(command::add);
+        command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+        return command;
+    }
+
+    /** On the subject's core. */
+    public static List<String> pinned(List<String> command) {
+        return onCores(Integer.toString(Rig.SUBJECT_CORE), command);
+    }
+
+    /** Where it takes shreds. */
+    public InetSocketAddress feed() {
+        return feed;
+    }
+
+    public long pid() {
+        return process.pid();
+    }
+
+    /** Of the threads that are alive. */
+    public long cpuNs() {
+        return cpuNsByThread().values().stream().mapToLong(Long::longValue).sum();
+    }
+
+    public Map<String, Long> cpuNsByThread() {
+        Map<String, Long> byName = new TreeMap<>();
+        for (File task : requireNonNull(proc("task").toFile().listFiles(), "the subject has died")) {
+            try {
+                String times = Files.readString(task.toPath().resolve("schedstat"));
+                byName.merge(
+                        Files.readString(task.toPath().resolve("comm")).strip(),
+                        Long.parseLong(times.substring(0, times.indexOf(' '))),
+                        Long::sum);
+            } catch (IOException ended) {
+                // The thread ended between the listing and the read.
+            }
+        }
+        return byName;
+    }
+
+    public long residentBytes() {
+        try (Stream<String> lines = Files.lines(proc("status"))) {
+            return 1024
+                    * lines.filter(line -> line.startsWith("VmRSS:"))
+                            .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))
+                            .sum();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** A node's control socket. */
+    public ControlClient control() {
+        return new ControlClient(requireNonNull(dataDir, "only a node takes commands"));
+    }
+
+    public JsonNode status() {
+        return control().call("status", Map.of());
+    }
+
+    /** The sum of a node's samples of this name that have each of these texts, such as {@code thread="relay"}. */
+    public double metric(String name, String... labels) {
+        URI uri = URI.create("http://" + status().at("/node/http/0").asText() + "/metrics");
+        try (InputStream body = uri.toURL().openStream()) {
+            return new String(body.readAllBytes(), UTF_8)
+                    .lines()
+                    .filter(line -> line.startsWith(name + " ") || line.startsWith(name + "{"))
+                    .filter(line -> Arrays.stream(labels).allMatch(line::contains))
+                    .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' ') + 1)))
+                    .sum();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** SIGKILL. */
+    @Override
+    public void close() {
+        process.destroyForcibly().onExit().join();
+        if (dataDir != null) {
+            IoUtil.delete(dataDir.toFile(), true);
+        }
+    }
+
+    Subject await(Condition isUp) throws IOException {
+        for (long startNs = System.nanoTime(); !isUp.holds(); LockSupport.parkNanos(20_000_000)) {
+            if (!process.isAlive() || System.nanoTime() - startNs > PATIENCE.toNanos()) {
+                close();
+                throw new IOException("the subject did not start");
+            }
+        }
+        return this;
+    }
+
+    private static List<String> onCores(String cores, List<String> command) {
+        return Stream.concat(Stream.of("taskset", "-c", cores), command.stream())
+                .toList();
+    }
+
+    private Path proc(String name) {
+        return Path.of("/proc", Long.toString(process.pid()), name);
+    }
+}
