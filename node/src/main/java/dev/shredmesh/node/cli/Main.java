@@ -1,6 +1,9 @@
 package dev.shredmesh.node.cli;
 
+import dev.shredmesh.node.capture.InspectCommand;
+import dev.shredmesh.node.capture.ReplayCommand;
 import dev.shredmesh.node.host.Version;
+import dev.shredmesh.node.journal.JournalCommand;
 import dev.shredmesh.node.settings.UserException;
 import java.io.PrintWriter;
 import picocli.CommandLine;
@@ -15,7 +18,13 @@ import picocli.CommandLine.Command;
         versionProvider = Main.VersionLine.class,
         subcommands = {
             RunCommand.class,
+            ConfigCommand.class,
             StatusCommand.class,
+            KeygenCommand.class,
+            PubkeyCommand.class,
+            InspectCommand.class,
+            ReplayCommand.class,
+            JournalCommand.class,
         })
 public final class Main {
     static final int FAILED = 1;

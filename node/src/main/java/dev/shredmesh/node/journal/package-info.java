@@ -1,4 +1,4 @@
-/** The journal. */
+/** The record of every admitted shred on disk: segments of Chronicle Queue, their retention, and their export. */
 @NullMarked
 package dev.shredmesh.node.journal;
 

@@ -37,7 +37,7 @@ public final class LeaderService implements Service {
     private volatile @Nullable RpcSource rpc;
 
     /** What {@code status} shows. */
-    public record Status(List<String> slots, int stakedNodes, List<String> rpcUrls, List<String> problems) {}
+    private record Status(List<String> slots, int stakedNodes, List<String> rpcUrls) {}
 
     /** Reads the files too, so that a bad one stops the node before it binds anything. */
     public LeaderService(Settings settings) {
@@ -77,7 +77,7 @@ public final class LeaderService implements Service {
     }
 
     /** One sentence for the operator: why this slot has no leader, and what to do. */
-    public String whyNoLeader(long slot) {
+    String whyNoLeader(long slot) {
         String missing = "No leader is known for slot " + slot + ": ";
         if (!isConfigured()) {
             return missing + "set " + SCHEDULE + " or " + RPC_URL + ".";
@@ -99,19 +99,24 @@ public final class LeaderService implements Service {
 
     @Override
     public void open(Host host) {
-        open(host.dataDir(), host.metrics(), host.threads());
-        host.status().section("leaders", this::status);
-    }
-
-    void open(Path dataDirectory, Metrics metrics, Threads threads) {
+        Threads threads = host.threads();
         if (!files().isEmpty()) {
             threads.addBlocking(new FileWatcher(files()), new SleepingMillisIdleStrategy(POLL_MS));
         }
         if (!urls.isEmpty()) {
-            RpcSource source = new RpcSource(urls, stakesFile == null, dataDirectory, System::nanoTime, RPC_TIMEOUT);
+            RpcSource source = new RpcSource(urls, stakesFile == null, host.dataDir(), System::nanoTime, RPC_TIMEOUT);
             rpc = source;
             threads.addBlocking(source, new SleepingMillisIdleStrategy(POLL_MS));
         }
+        host.status().section("leaders", this::status);
+        host.status()
+                .warnings(
+                        () -> problems().stream().map(problem -> problem + ".").toList());
+        host.hotPath().status().explainMissingLeaders(this::whyNoLeader);
+        register(host.metrics());
+    }
+
+    private void register(Metrics metrics) {
         metrics.gauge("sof_leader_last_known_slot", "The highest slot whose leader is known.", () ->
                 (double) extent().stream().mapToLong(SlotRange::last).max().orElse(0));
         metrics.gauge("sof_leader_staked_nodes", "Nodes whose stake is known.", () -> stakeTable()
@@ -128,12 +133,11 @@ public final class LeaderService implements Service {
                         (double) troubles().mapToLong(Trouble::count).sum()));
     }
 
-    Status status() {
+    private Status status() {
         return new Status(
                 knownSlots(),
                 stakeTable().size(),
-                urls.stream().map(SecretUrl::toString).toList(),
-                problems());
+                urls.stream().map(SecretUrl::toString).toList());
     }
 
     private @Nullable Pubkey leaderOf(long slot) {

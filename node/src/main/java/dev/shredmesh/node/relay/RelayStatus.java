@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.LongFunction;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +24,7 @@ public final class RelayStatus {
     private final RelaySettings settings;
     private final Parts parts;
     private final Metrics metrics;
+    private LongFunction<String> whyNoLeader = slot -> "No leader is known for slot " + slot + ".";
 
     record Parts(
             Network network,
@@ -62,6 +64,11 @@ public final class RelayStatus {
                         (double) parts.pulse.shredAgeMs(System.nanoTime()));
         metrics.gauge(
                 "sof_latest_slot", "The slot of the last live shred, or -1.", () -> (double) parts.pulse.lastSlot());
+    }
+
+    /** Before the threads start: the sentence for a slot with no leader, from whoever knows the sources. */
+    public void explainMissingLeaders(LongFunction<String> whyNoLeader) {
+        this.whyNoLeader = whyNoLeader;
     }
 
     /** The three choices that depend on the host, such as "epoll, 512-bit vectors, corretto". */
@@ -171,8 +178,7 @@ public final class RelayStatus {
                 dropped + "had the wrong shred version, " + pulse.foreignVersion() + " where this node expects "
                         + parts.admission.shredVersion() + "; check SOF_SHRED_VERSION and the feed's cluster.";
             case UNKNOWN_LEADER ->
-                dropped + "were of slots with no known leader, such as " + pulse.leaderlessSlot()
-                        + "; check SOF_LEADER_SCHEDULE or SOF_RPC_URL.";
+                dropped + "were of slots with no known leader. " + whyNoLeader.apply(pulse.leaderlessSlot());
             case BAD_SIGNATURE, FORGERY_FLOOD ->
                 dropped + "were not signed by their slot's leader; check that the leader schedule is this cluster's.";
             default -> dropped + "were dropped (" + reason.description() + ").";

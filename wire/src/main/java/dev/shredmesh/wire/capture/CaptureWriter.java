@@ -15,6 +15,7 @@ import java.util.Locale;
 import java.util.zip.GZIPOutputStream;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Writes datagrams as {@code .shreds}, or as Ethernet pcap with nanosecond times. */
 public final class CaptureWriter implements Closeable {
@@ -27,6 +28,7 @@ public final class CaptureWriter implements Closeable {
     private static final long NANOS_PER_SEC = 1_000_000_000;
     private static final Endpoint NOWHERE = new Endpoint().setIpv4(0, 0);
 
+    private final @Nullable GZIPOutputStream gzip;
     private final OutputStream out;
     private final boolean isPcap;
     private final ByteBuffer record = ByteBuffer.allocate(1 << 17);
@@ -46,7 +48,8 @@ public final class CaptureWriter implements Closeable {
 
     /** Takes the stream over, and closes it. */
     public CaptureWriter(OutputStream stream, Format format) throws IOException {
-        out = new BufferedOutputStream(format.isGzipped ? new GZIPOutputStream(stream, 1 << 16) : stream, 1 << 16);
+        gzip = format.isGzipped ? new GZIPOutputStream(stream, 1 << 16) : null;
+        out = new BufferedOutputStream(gzip != null ? gzip : stream, 1 << 16);
         isPcap = format.isPcap;
         if (isPcap) {
             record.order(LITTLE_ENDIAN)
@@ -87,6 +90,14 @@ public final class CaptureWriter implements Closeable {
             putUdpChecksum(payloadAt, length, source.isIpv4());
         }
         out.write(record.array(), 0, payloadAt + length);
+    }
+
+    /** Completes the capture, for a caller that keeps the stream open. */
+    public void finish() throws IOException {
+        out.flush();
+        if (gzip != null) {
+            gzip.finish();
+        }
     }
 
     @Override

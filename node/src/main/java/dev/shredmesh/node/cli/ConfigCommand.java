@@ -1,0 +1,32 @@
+package dev.shredmesh.node.cli;
+
+import dev.shredmesh.node.host.DataDirectory;
+import dev.shredmesh.node.settings.EnvFileOption;
+import dev.shredmesh.node.settings.Settings;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Spec;
+
+@Command(
+        name = "config",
+        description = "Checks the settings as run would, and prints the effective ones with secrets masked.")
+final class ConfigCommand implements Runnable {
+    @Mixin
+    private final EnvFileOption envFile = new EnvFileOption();
+
+    @Spec
+    private CommandLine.Model.CommandSpec spec;
+
+    @Override
+    public void run() {
+        Settings settings = envFile.settings();
+        RunCommand.configure(settings).close();
+        DataDirectory dataDir = DataDirectory.of(settings);
+        if (dataDir.identityFile().isPresent()) {
+            dataDir.identity();
+        }
+        settings.warnings().forEach(warning -> spec.commandLine().getErr().println("warning: " + warning));
+        settings.effectiveLines().forEach(spec.commandLine().getOut()::println);
+    }
+}

@@ -1,0 +1,103 @@
+package dev.shredmesh.node.journal;
+
+import dev.shredmesh.node.settings.EnvFileOption;
+import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.wire.capture.CaptureWriter;
+import dev.shredmesh.wire.file.AtomicFile;
+import dev.shredmesh.wire.net.Endpoint;
+import dev.shredmesh.wire.shred.ShredView;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code journal export}. It reads the files, so the node may be running or not. */
+@Command(name = "journal", description = "Works with the journal of shreds.", subcommands = JournalCommand.Export.class)
+public final class JournalCommand {
+    @Command(name = "export", description = "Writes the journal as a capture, whether or not the node runs.")
+    static final class Export implements Runnable {
+        /** The journal does not record where a shred was sent to, so a pcap shows the default ingress. */
+        private static final Endpoint DESTINATION = new Endpoint().setIpv4(0, 8001);
+
+        @Parameters(paramLabel = "FILE", description = "Ends in .pcap or .shreds, with or without .gz after it.")
+        private Path file;
+
+        @Option(names = "--from-slot", paramLabel = "N", description = "The first slot to export.")
+        private long fromSlot;
+
+        @Option(names = "--to-slot", paramLabel = "N", description = "The last slot to export.")
+        private long toSlot = Long.MAX_VALUE;
+
+        @Mixin
+        private final EnvFileOption envFile = new EnvFileOption();
+
+        @Spec
+        private CommandLine.Model.CommandSpec spec;
+
+        private long exported;
+
+        @Override
+        public void run() {
+            if (fromSlot < 0 || toSlot < fromSlot) {
+                throw new UserException("expected slots of at least 0, and --from-slot no higher than --to-slot");
+            }
+            JournalReader journal = openJournal();
+            try {
+                CaptureWriter.Format format = CaptureWriter.Format.of(file);
+                AtomicFile.write(file, out -> export(journal, new CaptureWriter(out, format)));
+            } catch (IOException e) {
+                throw UserException.of(
+                        e instanceof AccessDeniedException denied
+                                        && !denied.getFile().endsWith(".draft")
+                                ? denied.getFile()
+                                : file,
+                        e);
+            }
+            spec.commandLine().getOut().println("Wrote " + exported + " shreds to " + file);
+        }
+
+        private JournalReader openJournal() {
+            Path directory = JournalService.directory(envFile.settings())
+                    .orElseThrow(() -> new UserException(
+                            JournalService.DIRECTORY + " is not set: set it as for the node, or pass --env-file"));
+            try {
+                JournalReader journal = new JournalReader(directory);
+                if (journal.isEmpty() && !Files.exists(directory.resolve(JournalWriter.LOCK_FILE))) {
+                    throw new IOException("it holds no journal");
+                }
+                return journal;
+            } catch (IOException e) {
+                throw UserException.of(JournalService.DIRECTORY + "=" + directory, e);
+            }
+        }
+
+        private void export(JournalReader journal, CaptureWriter capture) throws IOException {
+            journal.read(fromSlot, toSlot, new JournalReader.Visitor() {
+                @Override
+                public void onRecord(JournalRecord record) throws IOException {
+                    ShredView shred = record.shred();
+                    capture.write(
+                            shred.buffer(),
+                            shred.offset(),
+                            shred.length(),
+                            record.timeNs(),
+                            record.source(),
+                            DESTINATION);
+                    exported++;
+                }
+
+                @Override
+                public void onGap(String what) {
+                    spec.commandLine().getErr().println("warning: " + what);
+                }
+            });
+            capture.finish();
+        }
+    }
+}

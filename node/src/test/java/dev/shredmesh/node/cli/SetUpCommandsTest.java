@@ -1,0 +1,83 @@
+package dev.shredmesh.node.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.shredmesh.node.fixture.NodeProcess;
+import dev.shredmesh.node.host.DataDirectory;
+import dev.shredmesh.wire.key.Pubkey;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SetUpCommandsTest {
+    @TempDir
+    Path folder;
+
+    @Test
+    void keygenPrintsTheKeyThatPubkeyReadsAndNeverOverwrites() {
+        String file = folder.resolve("key.json").toString();
+        String key = NodeProcess.runHere("keygen", file).out();
+        NodeProcess.Result again = NodeProcess.runHere("keygen", file);
+        assertThat(again.exitCode()).isEqualTo(2);
+        assertThat(again.err()).contains("never overwritten").hasLineCount(1);
+        assertThat(NodeProcess.runHere("pubkey", file).out()).isEqualTo(key);
+        assertThat(Pubkey.parse(key.strip())).isNotNull();
+    }
+
+    @Test
+    void pubkeyWithNoFileIsTheIdentityThatTheNodeWillHave() throws IOException {
+        String key = NodeProcess.runHere("pubkey", "--env-file", env("")).out().strip();
+        assertThat(new DataDirectory(folder.resolve("data"), Optional.empty())
+                        .identity()
+                        .pubkey())
+                .hasToString(key);
+    }
+
+    @Test
+    void configPrintsEffectiveValuesMasksSecretsWarnsAndTouchesNothing() throws IOException {
+        NodeProcess.Result result = config(
+                "SOF_RPC_URL=http://127.0.0.1:1/?api-key=secret\nsof_udp_rcvbuf = 1MiB\nSOF_FOWARD_TO=127.0.0.1:1");
+        assertThat(result.exitCode()).as(result.err()).isZero();
+        assertThat(result.out().lines())
+                .contains("SOF_RPC_URL=http://127.0.0.1:1/***", "SOF_UDP_RCVBUF=1048576", "SOF_BIND=0.0.0.0:8001")
+                .allMatch(line -> line.matches("SOF_[A-Z_]+=.*") && !line.contains("secret"));
+        assertThat(result.err()).contains("SOF_FOWARD_TO", "the nearest is SOF_FORWARD_TO");
+        assertThat(folder.resolve("data")).doesNotExist();
+    }
+
+    @Test
+    void whatConfigPrintsIsAnEnvFileWithTheSameMeaning() throws IOException {
+        String printed =
+                config("SOF_SHRED_TRUST_MODE=trusted_raw_shred_provider").out();
+        assertThat(config(printed)).isEqualTo(new NodeProcess.Result(0, printed, ""));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            SOF_BIND=0.0.0.0:8001               | SOF_LEADER_SCHEDULE
+            SOF_UDP_BATCH_SIZE=lots             | SOF_UDP_BATCH_SIZE=lots: expected
+            SOF_LEADER_SCHEDULE=/no/such/file   | SOF_LEADER_SCHEDULE=/no/such/file: no such file
+            SOF_STAKES=/no/such/file            | SOF_STAKES=/no/such/file: no such file
+            SOF_IDENTITY=/no/such/file          | SOF_IDENTITY=/no/such/file: no such file
+            SOF_VALIDATOR_IDENTITY=abc          | expected a base58 public key
+            """)
+    void configRefusesWhatRunWould(String line, String message) throws IOException {
+        NodeProcess.Result result = config("SOF_BIND=off\n" + line);
+        assertThat(result.exitCode()).isEqualTo(2);
+        assertThat(result.err()).contains(message).hasLineCount(1);
+    }
+
+    private NodeProcess.Result config(String text) throws IOException {
+        return NodeProcess.runHere("config", "--env-file", env(text));
+    }
+
+    private String env(String text) throws IOException {
+        return Files.writeString(folder.resolve("env"), "SOF_DATA_DIR=" + folder.resolve("data") + "\n" + text)
+                .toString();
+    }
+}
