@@ -1,6 +1,7 @@
 package dev.shredmesh.node.net;
 
 import dev.shredmesh.wire.net.Endpoint;
+import io.netty.channel.ChannelException;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.unix.Socket;
 import java.io.IOException;
@@ -80,7 +81,7 @@ final class LinuxUdpSocket extends UdpSocket {
                 socket.getRawOpt(SOL_SOCKET, SO_MEMINFO, memoryInfo.clear());
             }
             return Integer.toUnsignedLong(memoryInfo.getInt(MEMINFO_DROPS * Integer.BYTES));
-        } catch (IOException olderKernel) {
+        } catch (IOException | ChannelException olderKernel) {
             return 0;
         }
     }
@@ -122,7 +123,7 @@ final class LinuxUdpSocket extends UdpSocket {
     private boolean hasGso() {
         try {
             return socket.getIntOpt(SOL_UDP, UDP_SEGMENT) == 0;
-        } catch (IOException olderKernel) {
+        } catch (IOException | ChannelException olderKernel) {
             return false;
         }
     }
@@ -132,7 +133,7 @@ final class LinuxUdpSocket extends UdpSocket {
         try {
             socket.setIntOpt(SOL_SOCKET, option, bytes);
             return true;
-        } catch (IOException notPermitted) {
+        } catch (IOException | ChannelException notPermitted) {
             return false;
         }
     }
