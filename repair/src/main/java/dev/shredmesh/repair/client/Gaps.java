@@ -1,7 +1,7 @@
 package dev.shredmesh.repair.client;
 
-import dev.shredmesh.wire.metric.Counter;
-import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.repair.client.ClientCounters.Outcome;
+import dev.shredmesh.wire.metric.EnumCounters;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -20,9 +20,7 @@ final class Gaps {
     /** Those that are neither complete nor given up. */
     private final TreeMap<Long, SlotGaps> open = new TreeMap<>();
 
-    private final Counter completed;
-    private final Counter repaired;
-    private final Counter abandoned;
+    private final EnumCounters<Outcome> outcomes;
     private @Nullable SlotGaps lastSeen;
     private long firstSlot = Long.MAX_VALUE;
     private long startedNs;
@@ -33,13 +31,9 @@ final class Gaps {
 
     private boolean wasStill;
 
-    Gaps(ClientSettings settings, Metrics metrics) {
+    Gaps(ClientSettings settings, EnumCounters<Outcome> outcomes) {
         this.settings = settings;
-        String name = "sof_repair_slots_total";
-        String help = "Slots that the repair client is done with: whole from the stream, repaired, or given up.";
-        this.completed = metrics.counter(name, help, "outcome", "streamed");
-        this.repaired = metrics.counter(name, help, "outcome", "repaired");
-        this.abandoned = metrics.counter(name, help, "outcome", "abandoned");
+        this.outcomes = outcomes;
     }
 
     void see(Sighting shred) {
@@ -60,7 +54,7 @@ final class Gaps {
         }
         if (gaps.isComplete()) {
             open.remove(gaps.slot);
-            (gaps.wasRepaired() ? repaired : completed).increment();
+            outcomes.increment(gaps.wasRepaired() ? Outcome.REPAIRED : Outcome.STREAMED);
         }
     }
 
@@ -118,7 +112,7 @@ final class Gaps {
 
     void giveUp(SlotGaps gaps) {
         if (open.remove(gaps.slot) != null && gaps.isKnownToExist()) {
-            abandoned.increment();
+            outcomes.increment(Outcome.ABANDONED);
         }
     }
 

@@ -3,7 +3,6 @@ package dev.shredmesh.repair.client;
 import dev.shredmesh.repair.codec.Query;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.leader.LeaderSchedule;
-import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.DatagramHandler;
 import dev.shredmesh.wire.ping.PingPong;
@@ -39,8 +38,7 @@ public final class RepairClient {
     private final Sightings sightings;
     private final PeerSample peers;
     private final Outstanding outstanding;
-    private final Counter timeouts;
-    private final Counter pulls;
+    private final ClientCounters counters;
     private long nextTickNs;
     private long restNs;
     private int allowance;
@@ -63,15 +61,17 @@ public final class RepairClient {
         this.leaders = leaders;
         this.near = near;
         this.admission = admission;
-        this.gaps = new Gaps(settings, metrics);
-        this.sightings = new Sightings(gaps::see, metrics);
+        this.counters = new ClientCounters(metrics);
+        this.gaps = new Gaps(settings, counters.slots);
+        this.sightings = new Sightings(gaps::see, counters.sightingDrops);
         this.peers = new PeerSample(settings, new SplittableRandom(random.nextLong()), nowNs);
         this.outstanding = new Outstanding(settings.timeoutNs(), random);
-        this.timeouts =
-                metrics.counter("sof_repair_timeouts_total", "Repair requests that brought no genuine shred in time.");
-        this.pulls = metrics.counter(
-                "sof_repair_mesh_pulls_total", "Gaps that were asked of the mesh before any validator.");
         this.nextTickNs = nowNs;
+    }
+
+    /** For a node without a client, whose counters then read 0. */
+    public static void declareMetrics(Metrics metrics) {
+        new ClientCounters(metrics);
     }
 
     /** Must hear of every admitted shred. One other thread may call it; it neither blocks nor allocates. */
@@ -168,7 +168,7 @@ public final class RepairClient {
             return false;
         }
         slot.patience.awaitPull(pull, nowNs + settings.timeoutNs());
-        pulls.increment();
+        counters.pulls.increment();
         allowance--;
         return true;
     }
@@ -195,7 +195,7 @@ public final class RepairClient {
             request.peer.onOutcome(isHit, request.sentNs, nowNs);
         }
         if (!isHit) {
-            timeouts.increment();
+            counters.timeouts.increment();
         }
         // A genuine shred that was held already is a hit for the peer, yet no progress for the slot.
         Pubkey missed = isHit ? slot.patience.lastMissed() : request.peer.peer.key();

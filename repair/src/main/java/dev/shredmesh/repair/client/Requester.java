@@ -1,12 +1,10 @@
 package dev.shredmesh.repair.client;
 
+import dev.shredmesh.repair.client.ClientCounters.Ignored;
 import dev.shredmesh.repair.codec.Reply;
 import dev.shredmesh.repair.codec.Request;
-import dev.shredmesh.repair.codec.RequestKind;
 import dev.shredmesh.wire.key.Signer;
 import dev.shredmesh.wire.key.Verifier;
-import dev.shredmesh.wire.metric.Counter;
-import dev.shredmesh.wire.metric.EnumCounters;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.DatagramSink;
 import dev.shredmesh.wire.ping.PingPong;
@@ -32,19 +30,7 @@ public final class Requester {
     private final TokenBucket checksFromPeers;
 
     private final TokenBucket checksFromElsewhere;
-    private final Counter sent;
-    private final EnumCounters<RequestKind> kinds;
-    private final Counter sendErrors;
-    private final Counter replies;
-    private final Counter pongs;
-    private final EnumCounters<Ignored> ignored;
-
-    private enum Ignored {
-        MALFORMED,
-        UNKNOWN_NONCE,
-        WRONG_SHRED,
-        UNWANTED_PING
-    }
+    private final ClientCounters counters;
 
     /** The sink must send from the socket that replies are read on. */
     public Requester(Signer self, Verifier verifier, EpochClock clock, DatagramSink sink, Metrics metrics, long nowNs) {
@@ -54,29 +40,17 @@ public final class Requester {
         this.sink = sink;
         this.checksFromPeers = new TokenBucket(PING_CHECKS_PER_SEC, PING_CHECKS_PER_SEC, nowNs);
         this.checksFromElsewhere = new TokenBucket(PING_CHECKS_PER_SEC, PING_CHECKS_PER_SEC, nowNs);
-        this.sent = metrics.counter("sof_repair_requests_sent_total", "Repair requests sent.");
-        this.kinds = metrics.counters(
-                "sof_repair_requests_by_kind_total", "Repair requests sent, by kind.", "kind", RequestKind.class);
-        this.sendErrors =
-                metrics.counter("sof_repair_send_errors_total", "Repair requests and pongs that the socket refused.");
-        this.replies = metrics.counter(
-                "sof_repair_replies_total", "Repair replies that fitted a request, and went on to be verified.");
-        this.pongs = metrics.counter("sof_repair_pongs_sent_total", "Pings of repair servers that were answered.");
-        this.ignored = metrics.counters(
-                "sof_repair_ignored_packets_total",
-                "Datagrams that the repair client had not asked for.",
-                "reason",
-                Ignored.class);
+        this.counters = new ClientCounters(metrics);
     }
 
     void send(Outstanding.Sent request) {
         RepairPeer peer = request.peer.peer;
         byte[] bytes = Request.encode(request.query, self, peer.key(), clock.time(), request.nonce);
         if (sink.send(peer.address(), new UnsafeBuffer(bytes), 0, bytes.length)) {
-            sent.increment();
-            kinds.increment(request.query.kind());
+            counters.sent.increment();
+            counters.kinds.increment(request.query.kind());
         } else {
-            sendErrors.increment();
+            counters.sendErrors.increment();
         }
     }
 
@@ -95,7 +69,7 @@ public final class Requester {
             return ignore(Ignored.WRONG_SHRED);
         }
         outstanding.onReply(request, shred, nowNs);
-        replies.increment();
+        counters.replies.increment();
         return true;
     }
 
@@ -110,12 +84,12 @@ public final class Requester {
         pinger.onPong(nowNs);
         boolean wasSent =
                 sink.send(pinger.peer.address(), PingPong.REPAIR.pong(self, ping, offset), 0, PingPong.LENGTH);
-        (wasSent ? pongs : sendErrors).increment();
+        (wasSent ? counters.pongs : counters.sendErrors).increment();
         return wasSent;
     }
 
     private boolean ignore(Ignored reason) {
-        ignored.increment(reason);
+        counters.ignored.increment(reason);
         return false;
     }
 }

@@ -1,7 +1,6 @@
 package dev.shredmesh.repair.client;
 
 import dev.shredmesh.wire.metric.Counter;
-import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.ShredListener;
 import java.util.function.Consumer;
@@ -23,11 +22,10 @@ final class Sightings implements ShredListener {
     private final MessageHandler reader;
     private final Counter drops;
 
-    Sightings(Consumer<Sighting> consumer, Metrics metrics) {
+    Sightings(Consumer<Sighting> consumer, Counter drops) {
         Sighting sighting = new Sighting();
         this.reader = (type, buffer, offset, length) -> consumer.accept(sighting.read(buffer, offset));
-        this.drops = metrics.counter(
-                "sof_repair_sighting_drops_total", "Admitted shreds that the repair client was too busy to hear of.");
+        this.drops = drops;
     }
 
     @Override

@@ -77,15 +77,16 @@ public final class RepairServer {
         this.verifier = verifier;
         this.sources = sources;
         this.sink = sink;
-        this.counters = new ServerCounters(metrics);
+        this.counters = new ServerCounters(metrics, this::provenPeers);
         this.gate = new PingGate(settings, self, verifier, sources.stakes, random, counters, nowNs);
         this.queue = new RequestQueue(counters);
         this.budget = new Budget(settings, nowNs);
         this.forgeries = new TokenBucket(FORGERIES_PER_SEC, FORGERIES_PER_SEC, nowNs);
-        metrics.gauge(
-                "sof_repair_serve_proven_peers",
-                "Pairs of key and address that have answered the repair server's ping.",
-                gate::size);
+    }
+
+    /** For a node without a server, whose counters then read 0. */
+    public static void declareMetrics(Metrics metrics) {
+        new ServerCounters(metrics, () -> 0);
     }
 
     /** Takes one datagram. A request is answered by a later {@link #serve}. */
@@ -99,12 +100,12 @@ public final class RepairServer {
         }
     }
 
-    /** Answers a round of the waiting requests, as far as the budget goes, and returns how many left the queue. */
-    public int serve(long nowNs) {
+    /** Answers a round of the waiting requests, as far as the budget goes, and says whether more could be at once. */
+    public boolean serve(long nowNs) {
         this.nowNs = nowNs;
         budget.strict(sources.isStrict.getAsBoolean());
-        int done = 0;
-        for (int answered = 0; !queue.isEmpty() && answered < REQUESTS_PER_ROUND; done++) {
+        int answered = 0;
+        while (!queue.isEmpty() && answered < REQUESTS_PER_ROUND) {
             RequestQueue.Waiting next = queue.first();
             boolean isBeyondUnstaked = next.isUnstaked() && !budget.coversUnstaked(nowNs);
             if (nowNs - next.sinceNs() > MAX_WAIT_NS) {
@@ -117,12 +118,16 @@ public final class RepairServer {
             }
             queue.removeFirst();
         }
-        return done;
+        return answered == REQUESTS_PER_ROUND;
     }
 
     /** If so, {@link #serve} must be called again soon, whether or not a datagram comes. */
     public boolean hasWaiting() {
         return !queue.isEmpty();
+    }
+
+    private int provenPeers() {
+        return gate.size();
     }
 
     private @Nullable Refusal onRequest(Endpoint from, DirectBuffer buffer, int offset, int length) {

@@ -4,6 +4,7 @@ import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.EnumCounters;
 import dev.shredmesh.wire.metric.Metrics;
 import java.util.Arrays;
+import java.util.function.IntSupplier;
 
 /** The seven counters that SOF also has, and the detail behind them. */
 final class ServerCounters {
@@ -16,7 +17,11 @@ final class ServerCounters {
     final Counter checks;
     private final EnumCounters<Refusal> refusals;
 
-    ServerCounters(Metrics metrics) {
+    ServerCounters(Metrics metrics, IntSupplier provenPeers) {
+        metrics.gauge(
+                "sof_repair_serve_proven_peers",
+                "Pairs of key and address that have answered the repair server's ping.",
+                provenPeers::getAsInt);
         enqueued = metrics.counter(
                 "sof_repair_serve_requests_enqueued_total", "Repair requests of proven peers that were queued.");
         handled = metrics.counter(
