@@ -18,7 +18,6 @@ public record CacheSettings(long windowMs, int maxShreds, int maxSets, int index
     public static final int MAX_SHREDS = 1_600_000;
 
     private static final int CEILING_SETS_PER_SEC = 2560;
-    private static final int MIN_SETS = 1 << 15;
     private static final int MAX_SETS = 1 << 20;
     private static final int SUSPECTS = 4096;
 
@@ -31,7 +30,7 @@ public record CacheSettings(long windowMs, int maxShreds, int maxSets, int index
 
     /** Sized so that dedupe outlasts the window even at the protocol's ceiling of 163,840 shreds a second. */
     public static CacheSettings of(long windowMs, int maxShreds, int indexLimit) {
-        long sets = Math.max(MIN_SETS, Math.min(MAX_SETS, windowMs * CEILING_SETS_PER_SEC / 1000));
+        long sets = Math.min(MAX_SETS, Math.max(maxShreds / 4, windowMs * CEILING_SETS_PER_SEC / 1000));
         return new CacheSettings(windowMs, maxShreds, (int) sets, indexLimit, SUSPECTS);
     }
 

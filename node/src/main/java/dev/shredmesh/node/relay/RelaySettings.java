@@ -4,6 +4,7 @@ import dev.shredmesh.node.settings.HostPort;
 import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.node.settings.Values;
 import dev.shredmesh.ringcache.CacheSettings;
+import dev.shredmesh.wire.shred.ShredChecks;
 import dev.shredmesh.wire.shred.ShredView;
 import java.util.List;
 import java.util.Optional;
@@ -46,7 +47,7 @@ public final class RelaySettings {
                         CacheSettings.MIN_SHREDS,
                         CacheSettings.MAX_SHREDS,
                         "How many are kept at most, at 1,280 bytes each."),
-                ShredView.INDEX_LIMIT * slotTimeMs / FULL_SLOT_MS);
+                ShredChecks.indexLimit(slotTimeMs));
         threads = ThreadSettings.of(settings);
         warmUpMs = settings.integer(
                 "SOF_WARM_UP_MS",
