@@ -96,9 +96,10 @@ final class Relay implements AdmissionListener {
         if (unflushed > 0) {
             unflushed = 0;
             forwarder.flush();
-            for (AdmissionListener listener : listeners) {
-                listener.flush();
-            }
+        }
+        // Even with no new shred: a duplicate may have given the mesh something to send.
+        for (AdmissionListener listener : listeners) {
+            listener.flush();
         }
     }
 }

@@ -15,7 +15,6 @@ import dev.shredmesh.node.net.Waiting;
 import dev.shredmesh.node.relay.Injector;
 import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.repair.client.ClientStatus;
-import dev.shredmesh.repair.client.NearSource;
 import dev.shredmesh.repair.client.RepairClient;
 import dev.shredmesh.repair.client.Requester;
 import dev.shredmesh.repair.server.RepairServer;
@@ -41,7 +40,6 @@ public final class RepairService implements Service {
     private final LeaderService leaders;
     private final ClusterService cluster;
 
-    @SuppressWarnings("UnusedVariable")
     private final MeshService mesh;
 
     private @Nullable ClientAgent client;
@@ -108,8 +106,11 @@ public final class RepairService implements Service {
         if (!leaders.isConfigured()) {
             return Optional.of("off: answers cannot be verified without SOF_RPC_URL or SOF_LEADER_SCHEDULE");
         }
-        boolean hasSource = cluster.isEnabled() || !settings.peers().isEmpty();
-        return hasSource ? Optional.empty() : Optional.of("off: there is no gossip, no mesh, and no SOF_REPAIR_PEERS");
+        boolean hasSource =
+                cluster.isEnabled() || mesh.hasFixedPeers() || !settings.peers().isEmpty();
+        return hasSource
+                ? Optional.empty()
+                : Optional.of("off: there is no gossip, no SOF_MESH_PEERS, and no SOF_REPAIR_PEERS");
     }
 
     private void openServer(Host host) throws IOException {
@@ -142,7 +143,7 @@ public final class RepairService implements Service {
                         host.metrics(),
                         nowNs),
                 leaders.schedule(),
-                NearSource.NONE,
+                mesh.nearSource(),
                 toRelay(host.hotPath().newInjector("repair", REPLY_QUEUE_SHREDS)),
                 new SecureRandom(),
                 host.metrics(),
