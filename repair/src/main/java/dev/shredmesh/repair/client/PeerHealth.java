@@ -21,7 +21,10 @@ final class PeerHealth {
     private final long timeoutNs;
     private double roundTripNs;
     private double hitRate = 0.75;
-    private int window = 1;
+    private double window = 1;
+    /** The window doubles in each round trip up to here, and from then on grows by one. */
+    private double cautiousFrom = MAX_WINDOW;
+
     private int owed;
     private int missesInRow;
     private boolean hasAnswered;
@@ -38,7 +41,7 @@ final class PeerHealth {
     }
 
     boolean hasRoom() {
-        return owed < window;
+        return owed + 1 <= window;
     }
 
     /** The time that a shred is expected to take, misses included, and a little more for each that the peer owes. */
@@ -75,7 +78,7 @@ final class PeerHealth {
 
     void onAnswer(long sentNs, long nowNs) {
         roundTripNs += (nowNs - sentNs - roundTripNs) * (hasAnswered ? GAIN : 1);
-        window = hasAnswered ? Math.min(MAX_WINDOW, window + 1) : FIRST_WINDOW;
+        window = hasAnswered ? Math.min(MAX_WINDOW, window + (window < cautiousFrom ? 1 : 1 / window)) : FIRST_WINDOW;
         hasAnswered = true;
         answeredNs = nowNs;
     }
@@ -86,6 +89,7 @@ final class PeerHealth {
         missesInRow = isHit ? 0 : missesInRow + 1;
         if (!isHit && sentNs - narrowedNs >= 0) {
             window = Math.max(Math.min(window, MIN_WINDOW), window / 2);
+            cautiousFrom = window;
             narrowedNs = nowNs;
         }
     }

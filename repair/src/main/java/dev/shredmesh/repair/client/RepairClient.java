@@ -160,8 +160,8 @@ public final class RepairClient {
     /** True if the near source is now being waited for. */
     private boolean pull(SlotGaps slot, long nowNs) {
         Patience.Pull pull = new Patience.Pull();
-        int[] indices = slot.takeIndicesToPull(nowNs);
         int tail = slot.takeTailToPull(nowNs);
+        int[] indices = slot.takeIndicesToPull(tail, nowNs);
         pull.calls += indices.length > 0 && near.pullIndices(slot.slot, indices, pull) ? 1 : 0;
         pull.calls += tail >= 0 && near.pullTail(slot.slot, tail, pull) ? 1 : 0;
         if (pull.calls == 0) {

@@ -55,12 +55,12 @@ final class SetGaps {
     }
 
     /** The mask of the shreds that would complete the set. */
-    int choice() {
+    int choice(boolean isLastComing) {
         int open = ~(data | asked);
         for (int spare = Integer.bitCount(open) - Math.max(0, wanted()); spare > 0; spare--) {
             open &= open - 1;
         }
-        return open;
+        return isLastComing ? open & ~bit(LAST_LEAF) : open;
     }
 
     void ask(int index) {

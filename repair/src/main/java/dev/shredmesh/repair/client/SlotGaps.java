@@ -164,12 +164,14 @@ final class SlotGaps {
     }
 
     /** The shreds that would complete the settled sets, each set once, as far as one pull can carry them. */
-    int[] takeIndicesToPull(long nowNs) {
+    int[] takeIndicesToPull(int pulledFrom, long nowNs) {
         IntArrayList indices = new IntArrayList();
         for (SetGaps set : sets) {
             if (!set.wasPulled && nowNs - set.dueNs >= 0 && indices.size() + set.wanted() <= NearSource.MAX_INDICES) {
                 set.wasPulled = true;
-                for (int mask = set.choice(); mask != 0; mask &= mask - 1) {
+                for (int mask = set.choice(pulledFrom == set.firstIndex + SetGaps.LAST_LEAF);
+                        mask != 0;
+                        mask &= mask - 1) {
                     indices.addInt(set.firstIndex + Integer.numberOfTrailingZeros(mask));
                 }
             }
