@@ -25,6 +25,7 @@
     <module>transfer</module>
     <module>node</module>
     <module>bench</module>
+    <module>ops</module>
   </modules>
 
   <properties>

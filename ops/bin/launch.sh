@@ -65,6 +65,8 @@ launch() {
   esac
   # Each of glibc's arenas keeps what the compiler threads once used.
   export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-2}"
+  # systemd's CacheDirectory.
+  [ -z "${CACHE_DIRECTORY:-}" ] || flags="$flags -Djava.io.tmpdir=$CACHE_DIRECTORY -Djna.tmpdir=$CACHE_DIRECTORY"
   set -- -cp "$classpath" "$main" "$@"
   set -f
   # shellcheck disable=SC2086 # Both are lists of words.

@@ -18,6 +18,7 @@ import dev.shredmesh.node.mesh.MeshService;
 import dev.shredmesh.node.net.Network;
 import dev.shredmesh.node.relay.HotPath;
 import dev.shredmesh.node.relay.RelaySettings;
+import dev.shredmesh.node.relay.RelayStatus;
 import dev.shredmesh.node.repair.RepairService;
 import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.node.settings.UserException;
@@ -57,6 +58,7 @@ public final class Node implements AutoCloseable {
     private final StreamService stream;
     private final TelemetryService telemetry;
     private final List<Service> services;
+    private final boolean isUnderstudy;
     private @Nullable Host host;
 
     private record About(
@@ -68,6 +70,11 @@ public final class Node implements AutoCloseable {
             Map<String, Integer> ports) {}
 
     public Node(Settings settings) {
+        this(settings, false);
+    }
+
+    private Node(Settings settings, boolean isUnderstudy) {
+        this.isUnderstudy = isUnderstudy;
         dataDir = DataDirectory.of(settings);
         relay = new RelaySettings(settings);
         leaders = new LeaderService(settings);
@@ -80,12 +87,19 @@ public final class Node implements AutoCloseable {
         LinkService links = new LinkService(settings, network, cluster, mesh);
         TransferService transfers = new TransferService(settings, links);
         telemetry = new TelemetryService(settings);
-        services = List.of(leaders, cluster, mesh, repair, stream, journal, links, transfers, telemetry);
+        services = isUnderstudy
+                ? List.of(leaders, cluster, mesh, repair, stream)
+                : List.of(leaders, cluster, mesh, repair, stream, journal, links, transfers, telemetry);
         if (relay.feeds().needsLeaders() && !leaders.isConfigured()) {
             throw new UserException(
                     "shreds cannot be verified without their leaders: set SOF_RPC_URL, or SOF_LEADER_SCHEDULE, or, for a feed"
                             + " that you trust, SOF_SHRED_TRUST_MODE=trusted_raw_shred_provider (SOF_BIND=off takes no feed)");
         }
+    }
+
+    /** For {@link WarmUp}: only what touches a shred, and silent. */
+    static Node understudy(Settings settings) {
+        return new Node(settings, true);
     }
 
     /** Returns once every socket is bound and every thread runs. If it throws, nothing is left open. */
@@ -99,16 +113,15 @@ public final class Node implements AutoCloseable {
             for (Service service : services) {
                 service.open(opened);
             }
+            warmUp();
             threads.start();
             for (Service service : services) {
                 service.start();
             }
-            opened.control().start();
-            log.info(
-                    "shredmesh {} runs as {} on {}",
-                    Version.current(),
-                    opened.identity(),
-                    opened.hotPath().status().path());
+            if (!isUnderstudy) {
+                opened.control().start();
+                announce(opened);
+            }
             return this;
         } catch (IOException e) {
             close();
@@ -147,6 +160,30 @@ public final class Node implements AutoCloseable {
             CloseHelper.close(error -> log.warn("While stopping: {}", error.toString()), resources.pop());
         }
         end.complete(Optional.empty());
+    }
+
+    private void warmUp() {
+        if (relay.warmUpMs() == 0) {
+            return;
+        }
+        try {
+            log.debug("Warmed up on {} shreds", WarmUp.run(relay, dataDir.path().resolve("warm-up")));
+        } catch (IOException | UserException e) {
+            log.warn("The warm-up failed, so the first shreds will be slow: {}", e.getMessage());
+        }
+        // Frees the understudy's buffers, and moves what stays out of the young generation, where every pause would
+        // copy it.
+        System.gc();
+    }
+
+    private void announce(Host opened) {
+        RelayStatus status = opened.hotPath().status();
+        log.info("shredmesh {} runs as {} on {}", Version.current(), opened.identity(), status.path());
+        if (!status.isTuned()) {
+            log.warn(
+                    "This host lacks epoll, vectors or Corretto's Ed25519, so the node takes the slower, portable path");
+        }
+        httpAddresses().forEach(address -> log.info("Status and metrics: http://{}/", Addresses.format(address)));
     }
 
     private Host openHost() {

@@ -87,6 +87,8 @@ public final class RelayRun implements Callable<Integer> {
         try (Driver driver = new Driver()) {
             all.put("SOF_FORWARD_TO", Endpoint.of(driver.sink()).toString());
             try (Subject node = Subject.node(load, all, true)) {
+                // The first readings load classes and keep the compilers busy.
+                Usage.of(node);
                 List<Usage> usage = new ArrayList<>();
                 Outcome outcome = driver.drive(load, node.feed(), pace, () -> {
                     // Reading the metrics costs the node time, which must fall outside the measured stretch.

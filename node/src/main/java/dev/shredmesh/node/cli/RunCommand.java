@@ -33,12 +33,14 @@ final class RunCommand implements Callable<Integer> {
     public Integer call() {
         Settings settings = envFile.settings();
         Node node = configure(settings);
+        Systemd systemd = new Systemd();
         Logger log = LoggerFactory.getLogger(Node.class);
         settings.warnings().forEach(log::warn);
         // A signal is the way to stop, so it exits with 0 and not with the JVM's 128 + n.
         Runtime.getRuntime()
                 .addShutdownHook(new Thread(
                         () -> {
+                            systemd.send("STOPPING=1");
                             node.close();
                             Runtime.getRuntime().halt(exitCode);
                         },
@@ -49,6 +51,7 @@ final class RunCommand implements Callable<Integer> {
             Threads threads = node.host().threads();
             Thread.setDefaultUncaughtExceptionHandler((thread, error) -> threads.fail(error));
             node.host().hotPath().status().warnings().forEach(log::warn);
+            systemd.onReady(node.host());
             failure = node.end().join();
         } catch (RuntimeException | Error e) {
             failure = Optional.of(e);

@@ -1,20 +1,26 @@
 package dev.shredmesh.node.net;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.sun.jna.Native;
 import com.sun.jna.Platform;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 
 /** The few calls of 64-bit Linux that neither the JDK nor Netty offers without allocating. Pointers are longs. */
 public final class LibC {
     /** The highest core that {@link #pinCurrentThread} takes. */
     public static final int MAX_CORE = 1023;
 
+    static final int DGRAM_NONBLOCK_CLOEXEC = 0x2 | 0x800 | 0x80000;
     static final int EINTR = 4;
     static final int EIO = 5;
     static final int EAGAIN = 11;
     static final int EINVAL = 22;
     static final int EMSGSIZE = 90;
 
+    private static final short AF_UNIX = 1;
     private static final int CPU_SET_LENGTH = (MAX_CORE + 1) / Byte.SIZE;
     private static final boolean IS_AVAILABLE = link();
 
@@ -32,6 +38,25 @@ public final class LibC {
         byte[] cores = new byte[CPU_SET_LENGTH];
         cores[core / Byte.SIZE] = (byte) (1 << (core % Byte.SIZE));
         check(sched_setaffinity(0, cores.length, cores));
+    }
+
+    /** Sends one datagram without blocking. A path that begins with a zero byte is an abstract one. */
+    public static void sendUnixDatagram(String path, byte[] datagram) throws IOException {
+        if (!IS_AVAILABLE) {
+            throw new IOException("Unix datagrams need 64-bit Linux");
+        }
+        byte[] name = path.getBytes(UTF_8);
+        byte[] address = ByteBuffer.allocate(Short.BYTES + name.length)
+                .order(ByteOrder.nativeOrder())
+                .putShort(AF_UNIX)
+                .put(name)
+                .array();
+        int fd = check(socket(AF_UNIX, DGRAM_NONBLOCK_CLOEXEC, 0));
+        try {
+            check((int) sendto(fd, datagram, datagram.length, 0, address, address.length));
+        } finally {
+            close(fd);
+        }
     }
 
     static int check(int result) throws IOException {
@@ -52,6 +77,11 @@ public final class LibC {
     static native int recvmmsg(int fd, long messages, int count, int flags, long timeout);
 
     static native int sendmmsg(int fd, long messages, int count, int flags);
+
+    private static native long sendto(
+            int fd, byte[] datagram, long length, int flags, byte[] address, int addressLength);
+
+    private static native void close(int fd);
 
     private static native int sched_setaffinity(int thread, long length, byte[] cores);
 

@@ -20,7 +20,6 @@ final class LinuxUdpSocket extends UdpSocket {
     static final int SOL_UDP = 17;
     static final int UDP_SEGMENT = 103;
 
-    private static final int DGRAM_NONBLOCK_CLOEXEC = 0x2 | 0x800 | 0x80000;
     private static final int SOL_SOCKET = 1;
     private static final int SO_RCVBUF = 8;
     private static final int SO_SNDBUFFORCE = 32;
@@ -44,7 +43,7 @@ final class LinuxUdpSocket extends UdpSocket {
         Epoll.ensureAvailability();
         isIpv6 = address.getAddress() instanceof Inet6Address;
         int family = isIpv6 ? MessageVector.AF_INET6 : MessageVector.AF_INET;
-        socket = new Socket(LibC.check(LibC.socket(family, DGRAM_NONBLOCK_CLOEXEC, 0)));
+        socket = new Socket(LibC.check(LibC.socket(family, LibC.DGRAM_NONBLOCK_CLOEXEC, 0)));
         try {
             socket.setReuseAddress(isShared);
             socket.setIntOpt(SOL_SOCKET, SO_TIMESTAMPNS, 1);

@@ -4,9 +4,10 @@ import dev.shredmesh.node.settings.HostPort;
 import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.node.settings.Values;
 import dev.shredmesh.ringcache.CacheSettings;
+import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.ShredChecks;
-import dev.shredmesh.wire.shred.ShredView;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** The settings of the hot path. */
@@ -20,7 +21,7 @@ public final class RelaySettings {
     final int slotTimeMs;
     final CacheSettings cache;
     final ThreadSettings threads;
-    final int warmUpMs;
+    private final int warmUpMs;
 
     public RelaySettings(Settings settings) {
         feeds = FeedSettings.of(settings);
@@ -51,7 +52,7 @@ public final class RelaySettings {
         threads = ThreadSettings.of(settings);
         warmUpMs = settings.integer(
                 "SOF_WARM_UP_MS",
-                1500,
+                2500,
                 0,
                 60_000,
                 "How long synthetic shreds exercise a private copy of the hot path before the node is ready.");
@@ -63,6 +64,18 @@ public final class RelaySettings {
 
     public CacheSettings cache() {
         return cache;
+    }
+
+    public int warmUpMs() {
+        return warmUpMs;
+    }
+
+    /** The settings that choose which code the hot path runs. */
+    public Map<String, String> threadingSettings() {
+        return Map.of(
+                "SOF_THREADING", Metrics.labelOf(threads.threading()),
+                "SOF_IDLE_STRATEGY", Metrics.labelOf(threads.idle()),
+                "SOF_VERIFY_SHREDS", Boolean.toString(feeds.isVerified()));
     }
 
     /** What the operator set, if anything. */

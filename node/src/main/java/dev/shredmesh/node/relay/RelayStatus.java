@@ -77,6 +77,12 @@ public final class RelayStatus {
                 + Metrics.labelOf(Ed25519.fastest());
     }
 
+    public boolean isTuned() {
+        return parts.network == Network.EPOLL
+                && GaloisKernel.fastest().vectorBits() > 0
+                && Ed25519.fastest() == Ed25519.CORRETTO;
+    }
+
     public boolean isReady() {
         return isReady(System.nanoTime());
     }

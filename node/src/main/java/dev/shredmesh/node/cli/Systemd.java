@@ -1,0 +1,37 @@
+package dev.shredmesh.node.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.shredmesh.node.host.Host;
+import dev.shredmesh.node.net.LibC;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** Tells systemd that the node is ready, and feeds its watchdog while every thread makes progress. Elsewhere it does nothing. */
+final class Systemd {
+    private final @Nullable String socket = System.getenv("NOTIFY_SOCKET");
+    private boolean hasWarned;
+
+    void onReady(Host host) {
+        if (socket != null) {
+            send("READY=1");
+            host.threads()
+                    .everySecond(() -> send((host.threads().stalled().isEmpty() ? "WATCHDOG=1\n" : "") + "STATUS="
+                            + host.hotPath().status().summary()));
+        }
+    }
+
+    synchronized void send(String state) {
+        try {
+            if (socket != null) {
+                LibC.sendUnixDatagram(socket.replaceFirst("^@", "\0"), state.getBytes(UTF_8));
+            }
+        } catch (IOException e) {
+            if (!hasWarned) {
+                hasWarned = true;
+                LoggerFactory.getLogger(Systemd.class).warn("NOTIFY_SOCKET={}: {}", socket, e.getMessage());
+            }
+        }
+    }
+}

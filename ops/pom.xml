@@ -1,0 +1,127 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.shredmesh</groupId>
+    <artifactId>shredmesh</artifactId>
+    <version>0.1.0-SNAPSHOT</version>
+  </parent>
+  <artifactId>shredmesh-ops</artifactId>
+  <packaging>pom</packaging>
+  <description>The launcher, the systemd unit, dashboards, and the tarball and Debian package</description>
+
+  <properties>
+    <tree>${project.build.directory}/shredmesh-${project.version}/shredmesh-${project.version}</tree>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.shredmesh</groupId>
+      <artifactId>shredmesh-node</artifactId>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-clean-plugin</artifactId>
+        <version>3.4.0</version>
+        <executions>
+          <!-- A jar of an earlier build must not stay in the tree. -->
+          <execution>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>clean</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-assembly-plugin</artifactId>
+        <version>3.7.1</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <descriptors>
+                <descriptor>package/tarball.xml</descriptor>
+              </descriptors>
+              <finalName>shredmesh-${project.version}</finalName>
+              <appendAssemblyId>false</appendAssemblyId>
+              <attach>false</attach>
+              <tarLongFileMode>posix</tarLongFileMode>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>org.vafer</groupId>
+        <artifactId>jdeb</artifactId>
+        <version>1.14</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>jdeb</goal>
+            </goals>
+            <configuration>
+              <deb>${project.build.directory}/shredmesh_[[version]]_all.deb</deb>
+              <controlDir>${project.basedir}/package/debian</controlDir>
+              <skipPOMs>false</skipPOMs>
+              <attach>false</attach>
+              <!-- Jars are compressed already. -->
+              <compression>none</compression>
+              <dataSet>
+                <data>
+                  <type>directory</type>
+                  <src>${tree}</src>
+                  <includes>bin/**</includes>
+                  <mapper>
+                    <type>perm</type>
+                    <prefix>/usr/lib/shredmesh</prefix>
+                    <filemode>755</filemode>
+                  </mapper>
+                </data>
+                <data>
+                  <type>directory</type>
+                  <src>${tree}</src>
+                  <excludes>bin/**,systemd/**</excludes>
+                  <mapper>
+                    <type>perm</type>
+                    <prefix>/usr/lib/shredmesh</prefix>
+                  </mapper>
+                </data>
+                <data>
+                  <type>link</type>
+                  <linkName>/usr/bin/shredmesh</linkName>
+                  <linkTarget>../lib/shredmesh/bin/shredmesh</linkTarget>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${tree}/systemd/shredmesh.service</src>
+                  <dst>/lib/systemd/system/shredmesh.service</dst>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${tree}/systemd/60-shredmesh.conf</src>
+                  <dst>/usr/lib/sysctl.d/60-shredmesh.conf</dst>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${tree}/systemd/shredmesh.env</src>
+                  <dst>/etc/shredmesh/shredmesh.env</dst>
+                  <conffile>true</conffile>
+                </data>
+              </dataSet>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+</project>
