@@ -18,6 +18,7 @@ import picocli.CommandLine.Command;
         versionProvider = Main.VersionLine.class,
         subcommands = {
             RunCommand.class,
+            DemoCommand.class,
             ConfigCommand.class,
             StatusCommand.class,
             KeygenCommand.class,

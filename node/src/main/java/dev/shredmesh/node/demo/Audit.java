@@ -1,0 +1,52 @@
+package dev.shredmesh.node.demo;
+
+import java.util.BitSet;
+import java.util.Locale;
+
+/** Holds one node's output to the rule: every data shred, nothing twice, and nothing that the leader did not sign. */
+final class Audit {
+    private final BitSet seen = new BitSet();
+    private final Ledger ledger;
+    private long dataShreds;
+    private long repeats;
+    private long unsigned;
+
+    Audit(Ledger ledger) {
+        this.ledger = ledger;
+    }
+
+    void onOutput(byte[] datagram) {
+        int place = ledger.placeOf(datagram);
+        if (place == Ledger.UNKNOWN) {
+            unsigned++;
+        } else if (seen.get(place)) {
+            repeats++;
+        } else {
+            seen.set(place);
+            dataShreds += Ledger.isData(place) ? 1 : 0;
+        }
+    }
+
+    long dataShreds() {
+        return dataShreds;
+    }
+
+    boolean isComplete() {
+        return dataShreds == ledger.dataShreds();
+    }
+
+    boolean isRight() {
+        return isComplete() && repeats == 0 && unsigned == 0;
+    }
+
+    @Override
+    public String toString() {
+        return String.format(
+                Locale.ROOT,
+                "%,d of %,d data shreds, %,d repeated, %,d forged or altered",
+                dataShreds,
+                ledger.dataShreds(),
+                repeats,
+                unsigned);
+    }
+}

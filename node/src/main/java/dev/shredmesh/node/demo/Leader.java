@@ -1,0 +1,62 @@
+package dev.shredmesh.node.demo;
+
+import dev.shredmesh.wire.net.DatagramSink;
+import dev.shredmesh.wire.shred.ShredView;
+import dev.shredmesh.wire.shred.SignedSet;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Sends each set over two bad links, beside a forger who gets in ahead of it. */
+final class Leader {
+    /** Of a set's 64. Up to 32 may go, and parity still rebuilds the rest. */
+    private static final int LOST_TO_EDGE = 8;
+
+    private static final int LOST_IN_AN_OUTAGE = 44;
+    private static final int SETS_PER_OUTAGE = 5;
+    private static final int REPEATS_PER_SET = 6;
+
+    private final Random random = new Random(1);
+    private final DatagramSink sink;
+    private final DatagramSink forger;
+    private final InetSocketAddress edge;
+    private final InetSocketAddress lossy;
+    private long sets;
+
+    Leader(DatagramSink sink, DatagramSink forger, InetSocketAddress edge, InetSocketAddress lossy) {
+        this.sink = sink;
+        this.forger = forger;
+        this.edge = edge;
+        this.lossy = lossy;
+    }
+
+    /** In an outage the lossy link loses more than parity can make up for. */
+    void send(SignedSet set, boolean allowsOutage) {
+        List<byte[]> shreds = new ArrayList<>(set.shreds());
+        Collections.shuffle(shreds, random);
+        List<byte[]> toEdge = shreds.subList(LOST_TO_EDGE, shreds.size());
+        send(forger, edge, List.of(altered(toEdge.get(0))));
+        send(sink, edge, toEdge);
+        send(sink, edge, toEdge.subList(0, REPEATS_PER_SET));
+        send(forger, edge, List.of(altered(shreds.get(0)), Arrays.copyOf(shreds.get(1), ShredView.DATA_LENGTH / 2)));
+
+        Collections.shuffle(shreds, random);
+        boolean isOutage = ++sets % SETS_PER_OUTAGE == 0 && allowsOutage;
+        send(sink, lossy, shreds.subList(isOutage ? LOST_IN_AN_OUTAGE : LOST_TO_EDGE, shreds.size()));
+    }
+
+    /** One bit of its payload is flipped, under the leader's real signature. */
+    private byte[] altered(byte[] shred) {
+        byte[] forgery = shred.clone();
+        forgery[ShredView.CODE_HEADER_LENGTH + random.nextInt(ShredView.DATA_LENGTH / 2)] ^= 1;
+        return forgery;
+    }
+
+    private static void send(DatagramSink from, InetSocketAddress to, List<byte[]> datagrams) {
+        datagrams.forEach(datagram -> from.send(to, new UnsafeBuffer(datagram), 0, datagram.length));
+    }
+}
