@@ -26,12 +26,12 @@ public final class Packer implements AutoCloseable {
     }
 
     /**
-     * Takes a message whose bytes from {@code headerBytes} on are a raw chunk, and returns it or a shorter one with the
+     * The message's bytes from {@code headerBytes} on are a raw chunk. Returns it, retained, or a shorter one with the
      * same header.
      */
     public ByteBuf pack(ByteBuf message, int headerBytes) {
         if (!isEnabled || (++misses > MISSES_TO_GIVE_UP && misses % SAMPLE_EVERY != 0)) {
-            return message;
+            return message.retain();
         }
         if (context == null) {
             context = new ZstdCompressCtx().setLevel(LEVEL).setWindowLog(WINDOW_LOG);
@@ -42,14 +42,13 @@ public final class Packer implements AutoCloseable {
         try {
             int packedBytes = context.compress(Buffers.room(scratch), message.nioBuffer(headerBytes, rawBytes));
             if (packedBytes >= rawBytes * WORTHWHILE) {
-                return message;
+                return message.retain();
             }
             misses = 0;
-            ByteBuf packed = Buffers.take(headerBytes + packedBytes)
+            return Buffers.take(headerBytes + packedBytes)
                     .writeBytes(message, 0, headerBytes)
                     .writeBytes(scratch, 0, packedBytes);
-            message.release();
-            return packed;
+
         } finally {
             scratch.release();
         }

@@ -26,10 +26,10 @@ public record Destination(Path directory) {
      *
      * @param isNew false if an identical file was there already
      */
-    public record Placed(Path path, boolean isNew) {}
+    record Placed(Path path, boolean isNew) {}
 
     /** The name that a file takes when {@code number} different files have had its own: {@code name (1).ext}. */
-    public Path pathOf(FileEntry entry, int number) {
+    Path pathOf(FileEntry entry, int number) {
         Path path = directory.resolve(entry.path());
         if (number == 0) {
             return path;

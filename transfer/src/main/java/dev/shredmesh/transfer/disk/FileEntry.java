@@ -26,6 +26,10 @@ public record FileEntry(String path, boolean isDirectory, long size, int mode, l
         return new FileEntry(path, (mode & DIRECTORY) != 0, from.readLong(), mode, from.readLong());
     }
 
+    public boolean hasSizeAndTimeOf(FileEntry other) {
+        return size == other.size && modifiedNs == other.modifiedNs;
+    }
+
     public ByteBuf write(ByteBuf to) {
         return Fields.writeText(to, path)
                 .writeShort(mode | (isDirectory ? DIRECTORY : 0))

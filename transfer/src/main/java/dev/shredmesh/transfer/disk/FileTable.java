@@ -52,6 +52,10 @@ public final class FileTable {
         return entries.get(0).path().split("/", 2)[0];
     }
 
+    public boolean isOneFile() {
+        return entries.get(0).path().equals(name()) && !entries.get(0).isDirectory();
+    }
+
     public long totalBytes() {
         return startOf(ends.length);
     }

@@ -3,6 +3,7 @@ package dev.shredmesh.transfer.disk;
 import dev.shredmesh.transfer.chunk.ByteSource;
 import dev.shredmesh.transfer.chunk.Chunk;
 import dev.shredmesh.transfer.engine.Failure;
+import dev.shredmesh.transfer.engine.Outcome;
 import dev.shredmesh.transfer.engine.Sizes;
 import dev.shredmesh.transfer.hash.Hash;
 import java.io.Closeable;
@@ -18,6 +19,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -102,6 +104,13 @@ public final class Staging implements ByteSource, Closeable {
         return directory.resolve(name);
     }
 
+    /** The partial file as it is on disk now, made up to its length if it has been cut or removed. */
+    public Path partAtFullLength(int file) throws IOException {
+        span.close();
+        span.channelOf(file);
+        return partOf(file);
+    }
+
     /** Forces the data to disk, and then a checkpoint of what was held before that began. */
     public void save() throws IOException {
         synchronized (saving) {
@@ -114,7 +123,7 @@ public final class Staging implements ByteSource, Closeable {
     }
 
     /** Forces the files to disk, gives them their names, and removes the staging directory. */
-    public List<Destination.Placed> publish() throws IOException {
+    public Outcome publish() throws IOException {
         synchronized (saving) {
             List<FileEntry> entries = table.entries();
             for (int file = 0; file < entries.size(); file++) {
@@ -133,11 +142,11 @@ public final class Staging implements ByteSource, Closeable {
             }
             syncDirectoriesOf(placed);
             discard();
-            return placed;
+            return outcomeOf(placed);
         }
     }
 
-    public void discard() throws IOException {
+    private void discard() throws IOException {
         synchronized (saving) {
             isClosed = true;
             span.close();
@@ -192,6 +201,25 @@ public final class Staging implements ByteSource, Closeable {
                                     destination.directory(),
                                     Sizes.format(freeBytes)));
         }
+    }
+
+    private Outcome outcomeOf(List<Destination.Placed> placed) {
+        Path path = table.isOneFile()
+                ? placed.get(0).path()
+                : destination.directory().resolve(table.name());
+        if (placed.stream().noneMatch(Destination.Placed::isNew)) {
+            return new Outcome(path.toString(), Outcome.ALREADY_THERE);
+        }
+        long renamed = IntStream.range(0, placed.size())
+                .filter(file -> placed.get(file).isNew()
+                        && !placed.get(file)
+                                .path()
+                                .equals(destination.pathOf(table.entries().get(file), 0)))
+                .count();
+        String remark = table.isOneFile()
+                ? "a different file has the name " + table.name()
+                : "numbered, because different files have their names: " + renamed;
+        return new Outcome(path.toString(), renamed == 0 ? null : remark);
     }
 
     private FileChannel openPart(int file) throws IOException {

@@ -83,6 +83,11 @@ public final class Failure extends RuntimeException {
         }
     }
 
+    /** The same, for a transfer that has left a checkpoint. */
+    public Failure resumable() {
+        return new Failure(kind, getMessage() + "; what has arrived is kept, and the same command resumes");
+    }
+
     public Kind kind() {
         return kind;
     }

@@ -154,9 +154,9 @@ public final class Transfer {
         }
     }
 
-    public void complete(@Nullable String result, @Nullable String remark) {
-        path = result;
-        end(State.DONE, remark);
+    public void complete(Outcome outcome) {
+        path = outcome.path();
+        end(State.DONE, outcome.remark());
     }
 
     public void fail(Failure cause) {

@@ -2,6 +2,7 @@ package dev.shredmesh.transfer.hash;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
+import dev.shredmesh.wire.simd.VectorApi;
 import java.nio.ByteBuffer;
 
 /** Unkeyed BLAKE3-256 of bytes that are all in memory. The tree is hashed level by level. One thread owns it. */
@@ -22,17 +23,8 @@ public final class Blake3 {
 
     /** Vectorised where the JVM has {@code jdk.incubator.vector}. */
     public static Blake3 fastest() {
-        if (ModuleLayer.boot().findModule("jdk.incubator.vector").isEmpty()) {
-            return scalar();
-        }
-        try {
-            return new Blake3(Class.forName(Blake3.class.getPackageName() + ".VectorCompressor")
-                    .asSubclass(Compressor.class)
-                    .getDeclaredConstructor()
-                    .newInstance());
-        } catch (ReflectiveOperationException | LinkageError incubatorApiChanged) {
-            return scalar();
-        }
+        return new Blake3(
+                VectorApi.newInstance(Compressor.class, "VectorCompressor").orElseGet(Compressor::new));
     }
 
     public static Blake3 scalar() {

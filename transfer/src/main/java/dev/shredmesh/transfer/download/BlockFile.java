@@ -1,0 +1,90 @@
+package dev.shredmesh.transfer.download;
+
+import dev.shredmesh.transfer.chunk.Chunk;
+import dev.shredmesh.transfer.chunk.ChunkSizes;
+import dev.shredmesh.transfer.chunk.Manifest;
+import dev.shredmesh.transfer.chunk.Unpacker;
+import dev.shredmesh.transfer.disk.Checkpointer;
+import dev.shredmesh.transfer.disk.Staging;
+import dev.shredmesh.transfer.engine.Lane;
+import dev.shredmesh.transfer.hash.Blake3;
+import dev.shredmesh.transfer.hash.Hash;
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.BitSet;
+import java.util.function.Consumer;
+
+/** The partial file of a download, with its checkpoint. Called on the loop; the work is done on the download's lane. */
+final class BlockFile {
+    private final Manifest manifest;
+    private final Staging staging;
+    private final Lane lane;
+    private final Checkpointer checkpointer;
+    private final Unpacker unpacker;
+
+    BlockFile(Manifest manifest, Staging staging, Lane lane, Checkpointer checkpointer) {
+        this.manifest = manifest;
+        this.staging = staging;
+        this.lane = lane;
+        this.checkpointer = checkpointer;
+        this.unpacker = new Unpacker(new ChunkSizes(manifest.totalBytes()));
+    }
+
+    /** A download's checkpoint is named for the root alone, so any peer can carry on where another left off. */
+    static Hash keyOf(Hash root) {
+        byte[] label = "shredmesh download".getBytes(StandardCharsets.US_ASCII);
+        return Blake3.of(
+                root.write(ByteBuffer.allocateDirect(label.length + Hash.BYTES).put(label))
+                        .flip());
+    }
+
+    Staging staging() {
+        return staging;
+    }
+
+    Chunk block(int index) {
+        return manifest.chunk(index);
+    }
+
+    BitSet missing() {
+        BitSet missing = new BitSet();
+        missing.set(0, manifest.count());
+        missing.andNot(staging.checkpoint().held());
+        return missing;
+    }
+
+    long missingBytes() {
+        return manifest.totalBytes() - staging.heldBytes();
+    }
+
+    /** Writes the block if it matches its hash, says whether it did, and releases the payload. */
+    void store(int index, ByteBuf payload, Consumer<Boolean> then) {
+        lane.submit(() -> write(manifest.chunk(index), payload), isGood -> {
+            checkpointer.onHeld(staging.heldBytes());
+            then.accept(isGood);
+        });
+    }
+
+    void forget(BitSet damaged) {
+        damaged.stream().forEach(index -> staging.mark(manifest.chunk(index), false));
+    }
+
+    void close() {
+        lane.finish(unpacker::close, () -> {});
+    }
+
+    private boolean write(Chunk block, ByteBuf payload) throws IOException {
+        try {
+            ByteBuffer raw = unpacker.verified(block, payload);
+            if (raw != null) {
+                staging.write(block.offset(), raw);
+                staging.mark(block, true);
+            }
+            return raw != null;
+        } finally {
+            payload.release();
+        }
+    }
+}

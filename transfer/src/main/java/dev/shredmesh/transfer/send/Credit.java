@@ -1,0 +1,33 @@
+package dev.shredmesh.transfer.send;
+
+import dev.shredmesh.transfer.engine.Message;
+import io.netty.buffer.ByteBuf;
+
+/**
+ * The receiver's running totals. A sender stops once a window's worth of its messages has not been worked off.
+ *
+ * @param workedOff the {@link #costOf cost} of the messages that the receiver is done with
+ */
+record Credit(long workedOff, long heldBytes, int settledStripes, int repairedChunks) {
+    static final int WINDOW_BYTES = 16 << 20;
+
+    private static final int MIN_COST = 16 << 10;
+
+    /** Small messages are charged extra, which bounds their number too. */
+    static int costOf(int messageBytes) {
+        return Math.max(MIN_COST, messageBytes);
+    }
+
+    static Credit read(ByteBuf body) {
+        return new Credit(body.readLong(), body.readLong(), body.readInt(), body.readInt());
+    }
+
+    ByteBuf encode() {
+        return Message.CREDIT
+                .begin()
+                .writeLong(workedOff)
+                .writeLong(heldBytes)
+                .writeInt(settledStripes)
+                .writeInt(repairedChunks);
+    }
+}

@@ -1,0 +1,28 @@
+package dev.shredmesh.transfer.send;
+
+import dev.shredmesh.transfer.disk.Checkpoint;
+import dev.shredmesh.transfer.engine.Message;
+import dev.shredmesh.transfer.engine.Outcome;
+import dev.shredmesh.transfer.hash.Hash;
+import io.netty.buffer.ByteBuf;
+import java.io.Closeable;
+import java.io.IOException;
+
+/** What a receiver does with the messages between offer and trailer. It lives on one lane. */
+interface Intake extends Closeable {
+    /** Running totals. */
+    record Tally(long heldBytes, int settledStripes, int corruptChunks, int repairedChunks, int failedStripes) {}
+
+    /** The chunks that need not be sent. Any thread may ask. */
+    Checkpoint heldAtStart();
+
+    void take(Message type, ByteBuf body) throws IOException;
+
+    Tally tally();
+
+    /** Repairs what can still be repaired, once every stream has ended. */
+    Tally sweep() throws IOException;
+
+    /** Returns only if the files are whole, match the root, and are on disk under their names. */
+    Outcome finish(int chunkCount, Hash root) throws IOException;
+}

@@ -1,0 +1,214 @@
+package dev.shredmesh.transfer.send;
+
+import dev.shredmesh.transfer.disk.Checkpoint;
+import dev.shredmesh.transfer.disk.Checkpointer;
+import dev.shredmesh.transfer.disk.Destination;
+import dev.shredmesh.transfer.disk.FileEntry;
+import dev.shredmesh.transfer.disk.Staging;
+import dev.shredmesh.transfer.engine.Conversation;
+import dev.shredmesh.transfer.engine.Engine;
+import dev.shredmesh.transfer.engine.Failure;
+import dev.shredmesh.transfer.engine.Fields;
+import dev.shredmesh.transfer.engine.Lane;
+import dev.shredmesh.transfer.engine.Message;
+import dev.shredmesh.transfer.engine.Outcome;
+import dev.shredmesh.transfer.engine.Throttle;
+import dev.shredmesh.transfer.engine.Transfer;
+import dev.shredmesh.transfer.engine.TransferStatus;
+import dev.shredmesh.transfer.hash.Hash;
+import dev.shredmesh.transfer.link.Stream;
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The receiving end of one attempt. It passes the streams' messages to its {@link Intake}, and returns credit. */
+final class Receiver {
+    private final List<Conversation> legs = new ArrayList<>();
+    private final Engine engine;
+    private final Destination destination;
+    private final Offer offer;
+    private final long ticket;
+    private final String peer;
+    private final Transfer transfer;
+    private final Lane lane;
+    private final Throttle throttle;
+    private @Nullable Intake intake;
+    private @Nullable Checkpointer checkpointer;
+    private Intake.Tally tally = new Intake.Tally(0, 0, 0, 0, 0);
+    private long queued;
+    private long workedOff;
+    private int trailers;
+    private boolean isEnded;
+
+    /** Only the lane touches it: a stop may come while the intake is still being opened. */
+    private @Nullable Intake toClose;
+
+    Receiver(Engine engine, Destination destination, Offer offer, long ticket, Conversation first) {
+        this.engine = engine;
+        this.destination = destination;
+        this.offer = offer;
+        this.ticket = ticket;
+        this.peer = engine.nameOf(first.stream().peer());
+        this.throttle = engine.throttle(engine.download());
+        this.lane = engine.lane(destination.directory(), this::stop);
+        this.transfer = engine.transfers()
+                .add(
+                        engine.transfers().newId(),
+                        TransferStatus.Kind.RECEIVE,
+                        offer.table().name(),
+                        this::stop);
+        legs.add(first);
+        transfer.expect(offer.table().totalBytes());
+        transfer.onPath(peer, first.stream().path());
+    }
+
+    Transfer transfer() {
+        return transfer;
+    }
+
+    void open(Hash key) {
+        if (!isEnded) {
+            lane.submit(() -> openIntake(key), this::accept);
+        }
+    }
+
+    boolean join(Conversation leg) {
+        boolean belongs = !isEnded
+                && legs.size() < offer.streams()
+                && leg.stream().peer().equals(legs.get(0).stream().peer());
+        if (belongs) {
+            legs.add(leg);
+        }
+        return belongs;
+    }
+
+    void receive(Message type, ByteBuf body) {
+        Intake open = intake;
+        if (open == null) {
+            throw type.unexpected();
+        }
+        int bytes = 1 + body.readableBytes();
+        queued += Credit.costOf(bytes);
+        Failure.require(
+                queued - workedOff <= Credit.WINDOW_BYTES + Stream.MAX_MESSAGE_BYTES,
+                "more was sent than the credit allows");
+        transfer.addWireBytes(bytes);
+        engine.counters().receivedBytes.add(bytes);
+        if (type == Message.TRAILER) {
+            onTrailer(open, body.readInt(), Fields.readHash(body));
+            return;
+        }
+        body.retain();
+        throttle.pass(bytes, () -> {
+            if (isEnded) {
+                body.release();
+            } else {
+                lane.submit(() -> take(open, type, body), latest -> onTaken(latest, Credit.costOf(bytes)));
+            }
+        });
+    }
+
+    private Intake openIntake(Hash key) throws IOException {
+        for (FileEntry entry : offer.table().entries()) {
+            destination.checkWayTo(entry);
+        }
+        Intake opened = offer.mayCompare() && !Staging.exists(destination, key)
+                ? Comparison.ifAllThere(destination, offer.table())
+                : null;
+        toClose = opened != null ? opened : new Assembly(Staging.open(destination, key, offer.table()), offer);
+        return toClose;
+    }
+
+    private void accept(Intake opened) {
+        if (isEnded) {
+            return;
+        }
+        intake = opened;
+        if (opened instanceof Assembly assembly) {
+            checkpointer = new Checkpointer(
+                    assembly.staging(), engine.lane(destination.directory(), this::stop), engine.loop());
+            transfer.warn(assembly.staging().warning());
+        }
+        Checkpoint held = opened.heldAtStart();
+        transfer.resume(held.heldBytes());
+        transfer.enter(TransferStatus.State.RUNNING);
+        engine.counters().resumedBytes.add(held.heldBytes());
+        legs.get(0).send(new Acceptance(ticket, engine.download().bytesPerSec(), held).encode());
+    }
+
+    private static Intake.Tally take(Intake intake, Message type, ByteBuf body) throws IOException {
+        try {
+            intake.take(type, body);
+            return intake.tally();
+        } finally {
+            body.release();
+        }
+    }
+
+    private void onTaken(Intake.Tally latest, int cost) {
+        engine.counters().corruptChunks.add(latest.corruptChunks() - tally.corruptChunks());
+        engine.counters().repairedChunks.add(latest.repairedChunks() - tally.repairedChunks());
+        engine.counters().failedStripes.add(latest.failedStripes() - tally.failedStripes());
+        transfer.addRepairedChunks(latest.repairedChunks() - tally.repairedChunks());
+        transfer.advance(peer, latest.heldBytes());
+        transfer.onPath(peer, legs.get(0).stream().path());
+        tally = latest;
+        workedOff += cost;
+
+        legs.get(0)
+                .send(new Credit(workedOff, latest.heldBytes(), latest.settledStripes(), latest.repairedChunks())
+                        .encode());
+        if (offer.layout() == null && latest.corruptChunks() > 0) {
+            stop(new Failure(Failure.Kind.INCOMPLETE, "a chunk arrived corrupt, and there is no parity to repair it"));
+        } else if (checkpointer != null && !isEnded) {
+            checkpointer.onHeld(latest.heldBytes());
+        }
+    }
+
+    private void onTrailer(Intake open, int chunkCount, Hash root) {
+        if (++trailers < offer.streams()) {
+            return;
+        }
+        throttle.pass(0, () -> {
+            if (isEnded) {
+                return;
+            }
+            transfer.identify(root);
+            transfer.enter(TransferStatus.State.VERIFYING);
+            lane.submit(open::sweep, swept -> {
+                onTaken(swept, 0);
+                if (!isEnded) {
+                    lane.submit(() -> open.finish(chunkCount, root), this::onFinished);
+                }
+            });
+        });
+    }
+
+    private void onFinished(Outcome outcome) {
+        String remark = Objects.requireNonNullElse(outcome.remark(), "");
+        legs.forEach(leg -> leg.endWith(Fields.writeText(
+                Fields.writeText(Message.DONE.begin().writeInt(tally.repairedChunks()), outcome.path()), remark)));
+        isEnded = true;
+        lane.finish(this::closeIntake, () -> {});
+        transfer.advance(peer, offer.table().totalBytes());
+        transfer.complete(outcome);
+    }
+
+    private void stop(Failure reason) {
+        if (!isEnded) {
+            isEnded = true;
+            legs.forEach(leg -> leg.endWith(reason));
+            throttle.lift();
+            lane.finish(this::closeIntake, () -> transfer.fail(reason));
+        }
+    }
+
+    private void closeIntake() throws IOException {
+        if (toClose != null) {
+            toClose.close();
+        }
+    }
+}
