@@ -82,7 +82,7 @@ public final class Node implements AutoCloseable {
         ClusterService cluster = new ClusterService(settings, network, leaders);
         MeshService mesh = new MeshService(settings, network, leaders, cluster);
         RepairService repair = new RepairService(settings, network, leaders, cluster, mesh);
-        stream = new StreamService(settings);
+        stream = new StreamService(settings, leaders);
         JournalService journal = new JournalService(settings);
         LinkService links = new LinkService(settings, network, cluster, mesh);
         TransferService transfers = new TransferService(settings, links);

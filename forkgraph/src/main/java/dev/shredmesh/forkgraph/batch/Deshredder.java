@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Deshredder implements ShredListener {
     /** An {@link #outline} deshredder reads the payload of this many shreds at the start of each set. Markers fit. */
-    public static final int OUTLINE_SHREDS = 4;
+    private static final int OUTLINE_SHREDS = 4;
 
     /** How many FEC sets may wait for the rest of their batch: 10 s of mainnet, in 32 MB. */
     static final int MAX_WAITING_SETS = 1024;
@@ -59,6 +59,20 @@ public final class Deshredder implements ShredListener {
         return new Deshredder(null, blocks, metrics);
     }
 
+    /** How much of a shred {@link #of} reads, from its start. */
+    public static int bytesRead(AdmittedShred admitted) {
+        return admitted.shred().isData() ? ShredView.DATA_LENGTH : 0;
+    }
+
+    /** How much of a shred {@link #outline} reads, from its start. */
+    public static int bytesReadInOutline(AdmittedShred admitted) {
+        ShredView shred = admitted.shred();
+        if (!shred.isData()) {
+            return 0;
+        }
+        return shred.leaf() < OUTLINE_SHREDS ? ShredView.DATA_LENGTH : ShredView.DATA_HEADER_LENGTH;
+    }
+
     @Override
     public void onShred(AdmittedShred admitted) {
         ShredView shred = admitted.shred();
@@ -77,6 +91,9 @@ public final class Deshredder implements ShredListener {
         }
         if (set.page != null) {
             set.page.put(shred);
+        }
+        if (shred.leaf() == 0 && slot.at(set.position - 1) != null && slot.before(set) == null) {
+            brokenLinks.increment();
         }
         if (shred.isLastInSlot()) {
             slot.ends.add(set);
@@ -104,11 +121,7 @@ public final class Deshredder implements ShredListener {
         if (versions > 0) {
             blockListener.onRivalVersion(slot.slot);
         }
-        set = slots.addSet(slot, admitted);
-        if (slot.at(position - 1) != null && slot.before(set) == null) {
-            brokenLinks.increment();
-        }
-        return set;
+        return slots.addSet(slot, admitted);
     }
 
     private void readBatchesThrough(SlotSets slot, FecSet set, long arrivalNs) {

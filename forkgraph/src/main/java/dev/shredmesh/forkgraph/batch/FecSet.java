@@ -10,9 +10,11 @@ import org.jspecify.annotations.Nullable;
 /** What has come of the data shreds under one Merkle root. Instances are reused, so that shreds make no garbage. */
 final class FecSet {
     final byte[] root = new byte[MerkleTree.ROOT_LENGTH];
+    /** This and the parent slot are read from the set's first shred, and mean nothing until it has come. */
     final byte[] chainedRoot = new byte[MerkleTree.ROOT_LENGTH];
-    long slot;
+
     long parentSlot;
+    long slot;
     /** The set's place in its slot: 0, 1, 2. */
     int position;
 
@@ -41,9 +43,9 @@ final class FecSet {
     FecSet reset(AdmittedShred first) {
         ShredView shred = first.shred();
         System.arraycopy(first.root(), 0, root, 0, root.length);
-        shred.buffer().getBytes(shred.chainedRootOffset(), chainedRoot);
+
         slot = shred.slot();
-        parentSlot = shred.parentSlot();
+
         position = shred.index() / ShredView.DATA_PER_SET;
         isVerified = false;
         endsBatch = false;
@@ -67,6 +69,10 @@ final class FecSet {
             return false;
         }
         received |= bit;
+        if (shred.leaf() == 0) {
+            shred.buffer().getBytes(shred.chainedRootOffset(), chainedRoot);
+            parentSlot = shred.parentSlot();
+        }
         isVerified |= admitted.isVerified();
         endsBatch |= shred.isDataComplete();
         endsSlot |= shred.isLastInSlot();

@@ -26,6 +26,7 @@ import picocli.CommandLine.Command;
             InspectCommand.class,
             ReplayCommand.class,
             JournalCommand.class,
+            GenerateCommand.class,
         })
 public final class Main {
     static final int FAILED = 1;

@@ -1,0 +1,41 @@
+package dev.shredmesh.forkgraph.plugin;
+
+import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.Retraction;
+import dev.shredmesh.forkgraph.graph.Reorg;
+import dev.shredmesh.forkgraph.graph.SlotStatus;
+import dev.shredmesh.wire.entry.TransactionView;
+import dev.shredmesh.wire.shred.AdmittedShred;
+
+/**
+ * Code that runs inside a node and is told what its shreds hold. Override what you need: only that is queued.
+ *
+ * <p>Each plugin has a thread and a bounded queue of its own, and all its methods are called on that thread, in the order
+ * of the events. It may block or throw; that costs it events, of which {@link #onGap} tells, and costs nobody else
+ * anything. Shreds, batches and transactions are views that are valid only during the call. The other events may be kept.
+ */
+public interface Plugin {
+    /** Before any event. If it throws, the plugin gets none. */
+    default void onStart() throws Exception {}
+
+    /** Each distinct shred, data or code, whether it was received, rebuilt or repaired. */
+    default void onShred(AdmittedShred shred) throws Exception {}
+
+    /** Each batch, once and as soon as it is whole; markers and empty batches too. */
+    default void onBatch(Batch batch) throws Exception {}
+
+    /** Each transaction of a batch, after {@link #onBatch}. The index is its place in the batch. */
+    default void onTransaction(Batch batch, int index, TransactionView transaction) throws Exception {}
+
+    default void onRetraction(Retraction retraction) throws Exception {}
+
+    default void onSlotStatus(SlotStatus status) throws Exception {}
+
+    default void onReorg(Reorg reorg) throws Exception {}
+
+    /** In the place of events that this plugin has missed. */
+    default void onGap(Gap gap) throws Exception {}
+
+    /** The node is stopping. It waits two seconds for the queue to drain and this to return. */
+    default void onStop() throws Exception {}
+}
