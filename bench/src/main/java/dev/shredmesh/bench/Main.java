@@ -3,6 +3,8 @@ package dev.shredmesh.bench;
 import static java.util.Objects.requireNonNull;
 
 import dev.shredmesh.bench.relay.RelayRun;
+import dev.shredmesh.bench.repair.PaceRun;
+import dev.shredmesh.bench.repair.ServeRun;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -18,6 +20,8 @@ import picocli.CommandLine.Parameters;
         scope = CommandLine.ScopeType.INHERIT,
         subcommands = {
             Main.Jmh.class,
+            ServeRun.class,
+            PaceRun.class,
             RelayRun.class,
         })
 public final class Main {

@@ -10,6 +10,7 @@ import java.net.InetSocketAddress;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
 import org.HdrHistogram.Histogram;
 import org.agrona.CloseHelper;
@@ -44,6 +45,11 @@ public final class Driver implements AutoCloseable {
 
     /** {@code cpuNs} reads the subject's CPU time, once after the warm-up and once at the end. */
     public Outcome drive(Load load, InetSocketAddress target, Pace pace, LongSupplier cpuNs) {
+        return drive(load, target, pace, cpuNs, position -> {});
+    }
+
+    /** Between bursts it keeps calling {@code meanwhile}, with the position of the next shred, for other traffic. */
+    public Outcome drive(Load load, InetSocketAddress target, Pace pace, LongSupplier cpuNs, IntConsumer meanwhile) {
         Run run = new Run(load, pace.warmUpShreds());
         Endpoint to = Endpoint.of(target);
         SendBatch outbox = source.newSendBatch(Rig.IGNORE_RESULTS);
@@ -59,6 +65,7 @@ public final class Driver implements AutoCloseable {
                 startNs = warmNs - next * 1_000_000_000L / pace.shredsPerSecond();
             }
             do {
+                meanwhile.accept(next);
                 run.drain();
             } while (System.nanoTime() - startNs < next * 1_000_000_000L / pace.shredsPerSecond());
             int end = Math.min(load.size(), next + pace.burst());

@@ -36,8 +36,11 @@ final class ServerAgent implements Agent {
         for (int round = 0; round < BATCHES_PER_ROUND && count == BATCH; round++) {
             count = receive();
         }
-        boolean hasMore = server.serve(System.nanoTime());
-        return hasMore || count == BATCH ? 1 : 0;
+        int served = 0;
+        while (served < BATCH && server.serve(System.nanoTime())) {
+            served++;
+        }
+        return served == BATCH || count == BATCH ? 1 : 0;
     }
 
     /** Under load it naps and does not watch the socket: a wake-up for each request would take a core from the relay. */

@@ -5,7 +5,7 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * How well one peer answers. Servers refuse in silence, so the requests that it may owe are a window: one at first, which
- * draws its ping, then wider with each answer and halved by a miss.
+ * draws its ping, then wider with each answer and halved by a run of misses.
  */
 final class PeerHealth {
     private static final int FIRST_WINDOW = 8;
@@ -13,6 +13,9 @@ final class PeerHealth {
     private static final int MAX_WINDOW = 64;
     private static final double GAIN = 0.125;
     private static final double MIN_HIT_RATE = 0.01;
+    /** Above this, a miss is taken for a lost datagram and not for a refusal. */
+    private static final double STRAY_LOSS_HIT_RATE = 0.75;
+
     private static final int MISSES_TO_FAIL = 4;
     /** Servers ping again after a second at the earliest. */
     private static final long PONG_GAP_NS = TimeUnit.MILLISECONDS.toNanos(500);
@@ -87,7 +90,7 @@ final class PeerHealth {
     void onOutcome(boolean isHit, long sentNs, long nowNs) {
         hitRate += ((isHit ? 1 : 0) - hitRate) * GAIN;
         missesInRow = isHit ? 0 : missesInRow + 1;
-        if (!isHit && sentNs - narrowedNs >= 0) {
+        if (!isHit && hitRate < STRAY_LOSS_HIT_RATE && sentNs - narrowedNs >= 0) {
             window = Math.max(Math.min(window, MIN_WINDOW), window / 2);
             cautiousFrom = window;
             narrowedNs = nowNs;

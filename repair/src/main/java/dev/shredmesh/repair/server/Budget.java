@@ -8,16 +8,18 @@ import dev.shredmesh.wire.rate.TokenBucket;
 final class Budget {
     static final int STRICT_COST = 10;
 
-    private static final int ORPHAN_BYTES = RequestKind.ORPHAN.maxReplies() * Reply.LENGTH;
+    /** Leaves a burst that holds the answer to an Orphan. */
+    private static final int MIN_RESERVE_BYTES = 15_000;
 
     private final TokenBucket all;
     private final TokenBucket unstaked;
     private int cost = 1;
 
     Budget(ServerSettings settings, long nowNs) {
-        // The burst is taken out of the rate, so that no second at all holds more than the budget.
-        long burst = Math.min(settings.bytesPerSec() / 2, Math.max(settings.bytesPerSec() / 100, ORPHAN_BYTES));
-        this.all = new TokenBucket(settings.bytesPerSec() - burst, burst, nowNs);
+        // The burst is taken out of the rate, so that no second at all holds more than the budget. A tenth of that
+        // reserve is never given out: it covers an answer that leaves a moment after it was paid for.
+        long reserve = Math.min(settings.bytesPerSec() / 2, Math.max(settings.bytesPerSec() / 100, MIN_RESERVE_BYTES));
+        this.all = new TokenBucket(settings.bytesPerSec() - reserve, reserve * 9 / 10, nowNs);
         this.unstaked = new TokenBucket(settings.unstakedBytesPerSec(), settings.unstakedBytesPerSec(), nowNs);
     }
 

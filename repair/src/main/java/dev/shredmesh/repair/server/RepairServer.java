@@ -38,7 +38,7 @@ public final class RepairServer {
 
     private static final long MAX_SKEW_MS = TimeUnit.MINUTES.toMillis(10);
     private static final long SUSPECT_NS = TimeUnit.MINUTES.toNanos(1);
-    private static final int REQUESTS_PER_ROUND = 64;
+
     private static final int PONG_TAG = 7;
 
     private final Pubkey self;
@@ -100,25 +100,24 @@ public final class RepairServer {
         }
     }
 
-    /** Answers a round of the waiting requests, as far as the budget goes, and says whether more could be at once. */
+    /** Deals with the first request in line. False if none waits, or there is no budget for it yet. */
     public boolean serve(long nowNs) {
+        if (queue.isEmpty()) {
+            return false;
+        }
         this.nowNs = nowNs;
         budget.strict(sources.isStrict.getAsBoolean());
-        int answered = 0;
-        while (!queue.isEmpty() && answered < REQUESTS_PER_ROUND) {
-            RequestQueue.Waiting next = queue.first();
-            boolean isBeyondUnstaked = next.isUnstaked() && !budget.coversUnstaked(nowNs);
-            if (nowNs - next.sinceNs() > MAX_WAIT_NS) {
-                counters.refuse(isBeyondUnstaked ? Refusal.UNSTAKED_BUDGET : Refusal.BUDGET);
-            } else if (isBeyondUnstaked || !budget.covers(next.kind(), nowNs)) {
-                break;
-            } else {
-                answer(next);
-                answered++;
-            }
-            queue.removeFirst();
+        RequestQueue.Waiting next = queue.first();
+        boolean isBeyondUnstaked = next.isUnstaked() && !budget.coversUnstaked(nowNs);
+        if (nowNs - next.sinceNs() > MAX_WAIT_NS) {
+            counters.refuse(isBeyondUnstaked ? Refusal.UNSTAKED_BUDGET : Refusal.BUDGET);
+        } else if (isBeyondUnstaked || !budget.covers(next.kind(), nowNs)) {
+            return false;
+        } else {
+            answer(next);
         }
-        return answered == REQUESTS_PER_ROUND;
+        queue.removeFirst();
+        return true;
     }
 
     /** If so, {@link #serve} must be called again soon, whether or not a datagram comes. */

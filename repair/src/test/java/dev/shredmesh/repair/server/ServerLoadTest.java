@@ -24,7 +24,7 @@ class ServerLoadTest {
     @CsvSource({
         "12000000, WINDOW_INDEX, 0.98",
         "12000000, ORPHAN, 0.98",
-        "120000, WINDOW_INDEX, 0.88",
+        "120000, WINDOW_INDEX, 0.86",
         "10000, ORPHAN, 0.4"
     })
     void theBudgetIsFilledAndNoSecondExceedsIt(long budget, RequestKind kind, double fill) {
