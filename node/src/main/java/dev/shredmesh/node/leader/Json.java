@@ -130,7 +130,9 @@ final class Json {
         long count(String name) {
             String text = text(name);
             try {
-                return Values.whole(text, 0, Long.MAX_VALUE);
+                // Tools that hold numbers as floats write 7 as 7.0.
+                return Values.whole(
+                        text.endsWith(".0") ? text.substring(0, text.length() - 2) : text, 0, Long.MAX_VALUE);
             } catch (IllegalArgumentException e) {
                 throw new IllegalArgumentException("expected a whole number in \"" + name + "\", not " + text, e);
             }

@@ -37,7 +37,7 @@ class LeaderFilesTest {
                 "Slot,Leader\n\"1023\",\"<A>\"\n1024;<B> # ours\n1024 <B>\n",
                 "{\"epoch\":1,\"leaderScheduleEntries\":[{\"slot\":1023,\"leader\":\"<A>\"},{\"slot\":1024,\"leader\":\"<B>\"}]}",
                 "{\"leaderScheduleEntries\":[{\"slot\":1023,\"leader\":\"<A>\"}]}\n{\"LeaderScheduleEntries\":[{\"Slot\":\"1024\",\"Leader\":\" <B>\"},]}",
-                "[{\"slot\":1023,\"leader\":\"<A>\"},{\"slot\":1024,\"leader\":\"<B>\"}]"
+                "[{\"slot\":1023.0,\"leader\":\"<A>\"},{\"slot\":1024,\"leader\":\"<B>\"}]"
             })
     void everySpellingOfAScheduleGivesTheSameLeaders(String text) throws IOException {
         for (Charset charset : List.of(UTF_8, StandardCharsets.UTF_16, StandardCharsets.UTF_16LE)) {

@@ -1,0 +1,40 @@
+package dev.shredmesh.bench.fuzz;
+
+import dev.shredmesh.node.journal.JournalTarget;
+import dev.shredmesh.node.settings.Values;
+import java.util.function.Supplier;
+
+/** Every target, by the name that {@code ops/bin/fuzz} takes. */
+enum Target {
+    SHRED(ShredTarget::new),
+    BLOCK(BlockTarget::new),
+    ENTRY(EntryTarget::new),
+    GOSSIP(GossipTarget::new),
+    CLUSTER(ClusterTarget::new),
+    REPAIR(RepairTarget::new),
+    MESH(MeshTarget::new),
+    CAPTURE(CaptureTarget::new),
+    JOURNAL(JournalTarget::new),
+    ENV(TextTargets::env),
+    SCHEDULE(TextTargets::schedule),
+    STAKES(TextTargets::stakes),
+    KEY(TextTargets::key);
+
+    @SuppressWarnings("ImmutableEnumChecker") // A constructor.
+    private final Supplier<FuzzTarget> maker;
+
+    Target(Supplier<FuzzTarget> maker) {
+        this.maker = maker;
+    }
+
+    /** A constant's name, or {@link EveryTarget#NAME}. */
+    static FuzzTarget byName(String name) {
+        return name.equals(EveryTarget.NAME)
+                ? new EveryTarget()
+                : Values.choice(name, Target.class).make();
+    }
+
+    FuzzTarget make() {
+        return maker.get();
+    }
+}
