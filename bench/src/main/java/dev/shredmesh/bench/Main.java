@@ -2,6 +2,7 @@ package dev.shredmesh.bench;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.shredmesh.bench.mesh.FanOutRun;
 import dev.shredmesh.bench.relay.RelayRun;
 import dev.shredmesh.bench.repair.PaceRun;
 import dev.shredmesh.bench.repair.ServeRun;
@@ -23,6 +24,7 @@ import picocli.CommandLine.Parameters;
             ServeRun.class,
             PaceRun.class,
             RelayRun.class,
+            FanOutRun.class,
         })
 public final class Main {
     @Command(name = "jmh", description = "Runs JMH, with its own arguments: -l lists, and a pattern selects.")

@@ -17,7 +17,7 @@ final class FanOut implements StreamOutput.Results {
     static final int ALLOWLISTED = 1 << 30;
 
     static final int STRANGERS = 1 << 31;
-    private static final int BATCH = 128;
+    private static final int BATCH = 64;
     private static final int SEAT_HEADERS_LENGTH = Header.MAX_HOPS * Header.LENGTH;
     private static final Seat[] NOBODY = {};
 
