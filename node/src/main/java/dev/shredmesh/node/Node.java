@@ -59,6 +59,7 @@ public final class Node implements AutoCloseable {
     private final TelemetryService telemetry;
     private final List<Service> services;
     private final boolean isUnderstudy;
+    private volatile boolean isClosing;
     private @Nullable Host host;
 
     private record About(
@@ -151,7 +152,12 @@ public final class Node implements AutoCloseable {
     }
 
     @Override
-    public synchronized void close() {
+    public void close() {
+        isClosing = true;
+        release();
+    }
+
+    private synchronized void release() {
         if (host != null) {
             host.control().close();
         }
@@ -163,11 +169,11 @@ public final class Node implements AutoCloseable {
     }
 
     private void warmUp() {
-        if (relay.warmUpMs() == 0) {
+        if (relay.warmUpMs() == 0 || !(leaders.isConfigured() || relay.feeds().hasAny())) {
             return;
         }
         try {
-            log.debug("Warmed up on {} shreds", WarmUp.run(relay, dataDir.path().resolve("warm-up")));
+            log.debug("Warmed up on {} shreds", WarmUp.run(relay, dataDir.path().resolve("warm-up"), () -> isClosing));
         } catch (IOException | UserException e) {
             log.warn("The warm-up failed, so the first shreds will be slow: {}", e.getMessage());
         }

@@ -16,6 +16,8 @@ import dev.shredmesh.wire.shred.SignedSet;
 import dev.shredmesh.wire.synthetic.ChainShape;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -28,17 +30,25 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.stream.LongStream;
 import org.agrona.IoUtil;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Has the hot path compiled before the first live shred: a private node on loopback, threaded like the real one, relays a
  * synthetic chain with some loss, repeats and forgeries. Its cache is tiny, so that every ring and table goes round.
  */
 final class WarmUp implements SendBatch.Results {
-    private static final int SETS_PER_SLOT = 8;
-    private static final int SLOTS = 2000;
+    private static final int SETS_PER_SLOT = 4;
+    /** More sets than the understudy remembers, so that they are new each time round. */
+    private static final int SLOTS = 24;
+
+    /** Enough for what runs once for each set to be compiled. */
+    private static final int MIN_SHREDS = 400_000;
+
+    private static final long QUIET_NS = TimeUnit.MILLISECONDS.toNanos(250);
     private static final long BURST_WAIT_NS = TimeUnit.MILLISECONDS.toNanos(20);
 
     private final SyntheticChain chain = SyntheticChain.of(1, SETS_PER_SLOT);
@@ -49,7 +59,10 @@ final class WarmUp implements SendBatch.Results {
     private final Poller poller;
     private final ReceiveBatch inbox;
     private final SendBatch outbox;
+    private final @Nullable CompilationMXBean compilers = ManagementFactory.getCompilationMXBean();
     private long forwarded;
+    private long compiledMs;
+    private long lastCompiledNs = System.nanoTime();
 
     private WarmUp(UdpSocket socket, Poller poller) {
         this.socket = socket;
@@ -60,13 +73,13 @@ final class WarmUp implements SendBatch.Results {
     }
 
     /** Returns how many shreds came back. The directory is made and removed. */
-    static long run(RelaySettings real, Path directory) throws IOException {
+    static long run(RelaySettings real, Path directory, BooleanSupplier isCancelled) throws IOException {
         Network network = Network.fastest();
         IoUtil.delete(directory.toFile(), true);
         try (UdpSocket socket = network.bind(new InetSocketAddress(IpLiteral.parse("127.0.0.1"), 0));
                 Poller poller = network.newPoller()) {
             socket.requestReceiveBuffer(1 << 20);
-            return new WarmUp(socket, poller).rehearse(real, Files.createDirectory(directory));
+            return new WarmUp(socket, poller).rehearse(real, Files.createDirectory(directory), isCancelled);
         } finally {
             IoUtil.delete(directory.toFile(), true);
         }
@@ -78,17 +91,31 @@ final class WarmUp implements SendBatch.Results {
     @Override
     public void onFailed(int token, int datagrams) {}
 
-    private long rehearse(RelaySettings real, Path directory) throws IOException {
+    private long rehearse(RelaySettings real, Path directory, BooleanSupplier isCancelled) throws IOException {
         long endNs = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(real.warmUpMs());
         try (Node node = Node.understudy(Settings.of(settings(real, directory))).start()) {
+            List<List<SignedSet>> slots = new ArrayList<>();
             Endpoint feed = Endpoint.of(node.host().hotPath().feedAddresses().get(0));
-            for (int slot = 0; slot < SLOTS && System.nanoTime() - endNs < 0; slot++) {
-                for (SignedSet set : chain.next().sets()) {
+            for (int slot = 0; System.nanoTime() - endNs < 0 && !isCancelled.getAsBoolean() && !isWarm(); slot++) {
+                if (slot < SLOTS) {
+                    slots.add(chain.next().sets());
+                }
+                for (SignedSet set : slots.get(slot % SLOTS)) {
                     send(impaired(set), feed);
                 }
             }
         }
         return forwarded;
+    }
+
+    /** Whether enough has passed, and the compilers have fallen quiet. */
+    private boolean isWarm() {
+        long totalMs = compilers == null ? 0 : compilers.getTotalCompilationTime();
+        if (totalMs - compiledMs > 5) {
+            compiledMs = totalMs;
+            lastCompiledNs = System.nanoTime();
+        }
+        return forwarded >= MIN_SHREDS && System.nanoTime() - lastCompiledNs > QUIET_NS;
     }
 
     private Map<String, String> settings(RelaySettings real, Path directory) throws IOException {
@@ -105,7 +132,7 @@ final class WarmUp implements SendBatch.Results {
                 "SOF_BIND_IP", "127.0.0.1",
                 "SOF_FORWARD_TO", Addresses.format(socket.localAddress()),
                 "SOF_LEADER_SCHEDULE", leaders.toString(),
-                "SOF_RELAY_CACHE_MAX_SHREDS", "1024",
+                "SOF_RELAY_CACHE_MAX_SHREDS", "256",
                 "SOF_RELAY_CACHE_WINDOW_MS", "30",
                 "SOF_INGEST_QUEUE_CAPACITY", "1024",
                 "SOF_WARM_UP_MS", "0"));
@@ -122,9 +149,12 @@ final class WarmUp implements SendBatch.Results {
             datagrams.subList(0, random.nextInt(4)).clear();
         }
         datagrams.add(datagrams.get(0));
-        byte[] forged = datagrams.get(1).clone();
-        forged[random.nextInt(forged.length)] ^= 1;
-        datagrams.add(random.nextInt(datagrams.size()), forged);
+        // Seldom enough that we are only now and then a suspect, whose shreds take a slower way.
+        if (random.nextInt(64) == 0 || forwarded < MIN_SHREDS / 20) {
+            byte[] forged = datagrams.get(1).clone();
+            forged[random.nextInt(random.nextBoolean() ? ShredView.DATA_HEADER_LENGTH : forged.length)] ^= 1;
+            datagrams.add(random.nextInt(datagrams.size()), forged);
+        }
         return datagrams;
     }
 

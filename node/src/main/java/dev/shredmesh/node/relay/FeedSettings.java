@@ -62,7 +62,11 @@ public record FeedSettings(
 
     /** Whether shreds come in that cannot pass without a leader schedule. */
     public boolean needsLeaders() {
-        return isVerified && !(binds.isEmpty() && groups.isEmpty());
+        return isVerified && hasAny();
+    }
+
+    public boolean hasAny() {
+        return !binds.isEmpty() || !groups.isEmpty();
     }
 
     private static InetSocketAddress group(String text) {

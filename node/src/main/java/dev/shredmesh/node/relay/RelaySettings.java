@@ -52,10 +52,10 @@ public final class RelaySettings {
         threads = ThreadSettings.of(settings);
         warmUpMs = settings.integer(
                 "SOF_WARM_UP_MS",
-                2500,
+                6000,
                 0,
                 60_000,
-                "How long synthetic shreds exercise a private copy of the hot path before the node is ready.");
+                "The longest that synthetic shreds warm up the hot path before the node is ready.");
     }
 
     public FeedSettings feeds() {

@@ -6,7 +6,7 @@ import java.util.Optional;
 public final class VectorApi {
     private static final String MODULE = "jdk.incubator.vector";
     private static final boolean IS_AVAILABLE =
-            ModuleLayer.boot().findModule(MODULE).isPresent() || loadLate();
+            hasOptimizingCompiler() && (ModuleLayer.boot().findModule(MODULE).isPresent() || loadLate());
 
     private VectorApi() {}
 
@@ -24,6 +24,12 @@ public final class VectorApi {
         } catch (ReflectiveOperationException | LinkageError incubatorApiChanged) {
             return Optional.empty();
         }
+    }
+
+    /** Without it, vector code is fifty times slower than scalar code. */
+    private static boolean hasOptimizingCompiler() {
+        String mode = System.getProperty("java.vm.info", "");
+        return !mode.contains("emulated-client") && !mode.contains("interpreted");
     }
 
     /** As the JDK loads its own agents. {@code --add-modules} works too, but prints a warning that nothing turns off. */
