@@ -21,5 +21,10 @@
       <artifactId>shredmesh-wire</artifactId>
       <type>test-jar</type>
     </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -3,6 +3,7 @@ package dev.shredmesh.bench;
 import static java.util.Objects.requireNonNull;
 
 import dev.shredmesh.bench.mesh.FanOutRun;
+import dev.shredmesh.bench.gossip.GossipBench;
 import dev.shredmesh.bench.relay.RelayRun;
 import dev.shredmesh.bench.repair.PaceRun;
 import dev.shredmesh.bench.repair.ServeRun;
@@ -23,6 +24,7 @@ import picocli.CommandLine.Parameters;
             Main.Jmh.class,
             ServeRun.class,
             PaceRun.class,
+            GossipBench.class,
             RelayRun.class,
             FanOutRun.class,
         })

@@ -74,7 +74,7 @@ public final class GossipNode implements DatagramHandler {
         gate = new PingGate(signer, signatures, 2 * settings.maxPeers(), traffic, environment.random, now);
         identityGuard = new IdentityGuard(own, listener, now);
         tvuGuard = new TvuGuard(listener, random, now);
-        listening = new Listening(now);
+        listening = new Listening(own, table, now);
         pusher = new Pusher(own.key(), table, signatures, writer, traffic, now);
         pruner = new Pruner(writer, traffic, now);
         puller = new Puller(table, writer, traffic, random);
@@ -160,7 +160,7 @@ public final class GossipNode implements DatagramHandler {
             findUnmetEntrypoints();
         }
         if (phase != Phase.ANNOUNCED) {
-            boolean hasListened = entrypoints.isEmpty() || listening.isOver(table.size());
+            boolean hasListened = entrypoints.isEmpty() || listening.isOver();
             phase = hasListened && !identityGuard.isInDoubt() ? Phase.ANNOUNCED : Phase.LISTENING;
         }
         if (phase == Phase.ANNOUNCED) {

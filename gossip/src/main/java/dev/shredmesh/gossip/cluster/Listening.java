@@ -1,28 +1,38 @@
 package dev.shredmesh.gossip.cluster;
 
-/** Decides when a starting node has heard enough to announce itself: once its table has stopped growing. */
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Decides when a starting node has heard enough to announce itself: once it has stopped finding the cluster's older
+ * members. Nodes that start along with it do not count, or they would all keep each other waiting.
+ */
 final class Listening {
     /** Three rounds of pulls, of which the first only earns a ping. */
     private static final long QUIET_MS = 1_500;
 
     private static final long LONGEST_MS = 15_000;
 
+    private final Table table;
     private final Moment now;
+    private final long olderThanUs;
     private long latestEndNs;
     private long endNs;
-    private int mostPeers = -1;
+    private long mostFound = -1;
 
-    Listening(Moment now) {
+    Listening(OwnRecord own, Table table, Moment now) {
+        this.table = table;
         this.now = now;
+        olderThanUs = own.outsetUs() - TimeUnit.MILLISECONDS.toMicros(LONGEST_MS);
     }
 
-    /** The first call starts the wait. */
-    boolean isOver(int peers) {
-        if (mostPeers < 0) {
+    /** The first call starts the wait, and the first member of any age starts it again. */
+    boolean isOver() {
+        if (mostFound < 0) {
             latestEndNs = now.nsAfter(LONGEST_MS);
         }
-        if (peers > mostPeers) {
-            mostPeers = peers;
+        long found = Math.min(1, table.size()) + table.count(member -> member.contact.outsetUs < olderThanUs);
+        if (found > mostFound) {
+            mostFound = found;
             endNs = now.nsAfter(QUIET_MS);
         }
         return now.hasReached(endNs) || now.hasReached(latestEndNs);

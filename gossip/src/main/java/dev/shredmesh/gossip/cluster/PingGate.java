@@ -41,6 +41,10 @@ final class PingGate {
         return cache.isProven(key, address, now.ns());
     }
 
+    boolean isPingDue(Pubkey key, InetSocketAddress address) {
+        return cache.isPingDue(key, address, now.ns());
+    }
+
     /** As {@link #isProven}, and pings where a proof is missing or growing old. */
     boolean check(Pubkey key, InetSocketAddress address) {
         cache.pingIfDue(key, address, pings, now.ns());

@@ -95,6 +95,10 @@ final class PullServer {
         if (isProven && !isWithinBudget(from, request)) {
             return Drop.OVER_PULL_BUDGET;
         }
+        // Requests come in bursts, and only the first of a stranger's can earn anything.
+        if (!isProven && !gate.isPingDue(record.origin(), from)) {
+            return Drop.UNPROVEN_ADDRESS;
+        }
         if (!signatures.tryTake(isProven)) {
             return Drop.OVER_SIGNATURE_BUDGET;
         }

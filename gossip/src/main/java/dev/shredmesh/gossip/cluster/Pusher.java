@@ -29,6 +29,7 @@ final class Pusher {
     private final Traffic traffic;
     private final Moment now;
     private long rotationNs;
+    private int drawnFrom;
 
     private record Target(Member member, Set<Pubkey> pruned, List<StoredValue> outbox) {}
 
@@ -54,9 +55,15 @@ final class Pusher {
         queue.add(value);
     }
 
-    /** Replaces the peers that have left, and the longest-serving one when its time is up. */
+    /** Replaces the peers that have left, the longest-serving one when its time is up, and all when the table has grown. */
     void rotate() {
         targets.removeIf(target -> target.member.hasLeft());
+        // Nodes that start together meet the same few first. If all kept those, the rest would get no pushes.
+        drawnFrom = Math.min(drawnFrom, table.size());
+        if (table.size() > drawnFrom + drawnFrom / 4) {
+            drawnFrom = table.size();
+            targets.clear();
+        }
         if (now.hasReached(rotationNs)) {
             rotationNs = now.nsAfter(ROTATION_MS);
             if (targets.size() == SET_SIZE && table.size() > SET_SIZE) {

@@ -13,6 +13,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -65,6 +66,10 @@ final class Table {
     @Nullable
     Member member(Pubkey key) {
         return byKey.get(key);
+    }
+
+    long count(Predicate<Member> test) {
+        return members.stream().filter(test).count();
     }
 
     /** The table must not be empty. */
