@@ -2,8 +2,8 @@ package dev.shredmesh.bench;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.shredmesh.bench.mesh.FanOutRun;
 import dev.shredmesh.bench.gossip.GossipBench;
+import dev.shredmesh.bench.mesh.FanOutRun;
 import dev.shredmesh.bench.relay.RelayRun;
 import dev.shredmesh.bench.repair.PaceRun;
 import dev.shredmesh.bench.repair.ServeRun;
