@@ -7,6 +7,9 @@ import dev.shredmesh.bench.mesh.FanOutRun;
 import dev.shredmesh.bench.relay.RelayRun;
 import dev.shredmesh.bench.repair.PaceRun;
 import dev.shredmesh.bench.repair.ServeRun;
+import dev.shredmesh.bench.stream.PluginDelayRun;
+import dev.shredmesh.bench.stream.StreamLoadRun;
+import dev.shredmesh.bench.stream.WalkRun;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -27,6 +30,9 @@ import picocli.CommandLine.Parameters;
             GossipBench.class,
             RelayRun.class,
             FanOutRun.class,
+            PluginDelayRun.class,
+            StreamLoadRun.class,
+            WalkRun.class,
         })
 public final class Main {
     @Command(name = "jmh", description = "Runs JMH, with its own arguments: -l lists, and a pattern selects.")

@@ -4,6 +4,7 @@ import dev.shredmesh.wire.leader.LeaderSchedule;
 import dev.shredmesh.wire.shred.ShredView;
 import dev.shredmesh.wire.shred.SignedSet;
 import dev.shredmesh.wire.synthetic.ChainShape;
+import dev.shredmesh.wire.synthetic.SyntheticBlock;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -28,6 +29,8 @@ public final class Load {
     private final int setsPerSlot;
     private final int slots;
     private final int[] positions;
+    private long entryBatches;
+    private long transactions;
 
     /** At least this many shreds, in whole slots. About 1.2 KB each. */
     public Load(long seed, int setsPerSlot, int shreds) {
@@ -41,7 +44,10 @@ public final class Load {
         Random random = new Random(seed);
         int position = 0;
         for (int i = 0; i < slots; i++) {
-            for (SignedSet set : chain.next().sets()) {
+            SyntheticBlock block = chain.next();
+            entryBatches += block.entryBatches().size();
+            transactions += block.signatures().size();
+            for (SignedSet set : block.sets()) {
                 List<byte[]> shuffled = new ArrayList<>(set.shreds());
                 Collections.shuffle(shuffled, random);
                 for (byte[] shred : shuffled) {
@@ -60,6 +66,18 @@ public final class Load {
 
     public int size() {
         return positions.length;
+    }
+
+    public int slots() {
+        return slots;
+    }
+
+    public long entryBatches() {
+        return entryBatches;
+    }
+
+    public long transactions() {
+        return transactions;
     }
 
     public LeaderSchedule leaders() {

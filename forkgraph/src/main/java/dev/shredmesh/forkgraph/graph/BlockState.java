@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param parentSlot the likely one while the block is not whole
  * @param status null before the first
- * @param isCanonical whether it is the tip or one of its ancestors
+ * @param isCanonical whether it is the tip or one of its ancestors; below a missing slot, whether it was
  */
 public record BlockState(
         Block block,

@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +15,7 @@ final class CanonicalChain {
     private final ForkListener listener;
     private final Counter reorgs;
     private @Nullable Vertex tip;
+    private long lowestLinkedSlot = Long.MAX_VALUE;
 
     CanonicalChain(Window window, ForkListener listener, Metrics metrics) {
         this.window = window;
@@ -28,6 +28,11 @@ final class CanonicalChain {
         return tip;
     }
 
+    /** The block has got its parent, so the chain may now reach further down. */
+    void onLinked(Vertex block) {
+        lowestLinkedSlot = Math.min(lowestLinkedSlot, block.number());
+    }
+
     /**
      * Blocks below a missing slot are presumed to stay on the chain. If the slot comes and proves otherwise, the reorg
      * is told then.
@@ -37,10 +42,11 @@ final class CanonicalChain {
         List<Vertex> chain = new ArrayList<>();
         for (Vertex block = tip; block != null; block = window.likelyParent(block)) {
             chain.add(block);
-            if (block.isCanonical && block.is(Status.FINALIZED)) {
+            if (block.isCanonical && block.is(Status.FINALIZED) && block.number() < lowestLinkedSlot) {
                 break;
             }
         }
+        lowestLinkedSlot = Long.MAX_VALUE;
         if (chain.isEmpty()) {
             return;
         }
@@ -56,9 +62,8 @@ final class CanonicalChain {
         for (Slot slot : window.slots.descendingMap().values()) {
             // Of two versions the lower id wins, so that the order of arrival does not matter.
             Optional<Vertex> best = slot.blocks.stream()
-                    .filter(block -> block.whole != null && !block.is(Status.ORPHANED))
-                    .min(Comparator.comparingLong(
-                            block -> Objects.requireNonNull(block.id).word0()));
+                    .filter(block -> block.isDecided() ? block.is(Status.FINALIZED) : block.whole != null)
+                    .min(Comparator.comparingLong(block -> block.id == null ? 0 : block.id.word0()));
             if (best.isPresent()) {
                 return best.get();
             }

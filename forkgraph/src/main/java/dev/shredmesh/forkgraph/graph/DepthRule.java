@@ -34,7 +34,8 @@ final class DepthRule {
         deepEnough.forEach(block -> verdicts.confirm(block, grounds));
     }
 
+    /** Depth passes through an orphan, as it would have done had it come before the verdict. */
     private static boolean isOpen(Vertex block) {
-        return !block.hasFooter() && !block.isDecided() && !block.slot.isEvicted;
+        return !block.hasFooter() && !block.is(Status.FINALIZED) && !block.slot.isEvicted;
     }
 }

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class ForkGraph implements BlockListener {
     /**
      * A block's parent is certain only once it is whole, since the missing part may hold an UpdateParent. When the
-     * cluster is this many slots further on, repair has given up, and the parent that its shreds give is believed.
+     * cluster has gone this many slots on since its first shred, repair has given up, and the parent so far is believed.
      */
     static final int PATIENCE_SLOTS = 32;
 
@@ -61,6 +61,7 @@ public final class ForkGraph implements BlockListener {
         Slot slot = window.open(number);
         if (slot != null && slot.likelyParentSlot == Slot.UNKNOWN && parentSlot < number) {
             slot.likelyParentSlot = parentSlot;
+            slot.heardAtSlot = window.frontier();
         }
         hasChanged = true;
     }
@@ -160,6 +161,7 @@ public final class ForkGraph implements BlockListener {
     private void setParent(Vertex block, long parentSlot, @Nullable BlockId parentId) {
         block.parentSlot = parentSlot;
         block.parent = window.name(parentSlot, parentId);
+        chain.onLinked(block);
     }
 
     private void applyRules(Vertex block) {

@@ -17,6 +17,9 @@ final class Slot {
     /** Never empty. */
     final List<Vertex> blocks = new ArrayList<>(1);
 
+    /** Where the cluster was when the slot's first shred came. */
+    long heardAtSlot = UNKNOWN;
+
     long likelyParentSlot = UNKNOWN;
 
     @Nullable

@@ -82,7 +82,7 @@ final class Window {
         return block;
     }
 
-    /** A named block, no higher than this slot, that has a likely parent and no certain one. */
+    /** A named block, heard of by this slot, that has a likely parent and no certain one. */
     @Nullable
     Vertex takeGap(long highestSlot) {
         for (Iterator<Slot> open = gaps.headMap(highestSlot, true).values().iterator(); open.hasNext(); ) {
@@ -90,7 +90,7 @@ final class Window {
             Vertex block = slot.blocks.get(0);
             if (block.parentSlot != Slot.UNKNOWN) {
                 open.remove();
-            } else if (slot.hasLikelyParent()) {
+            } else if (slot.hasLikelyParent() && slot.heardAtSlot <= highestSlot) {
                 open.remove();
                 return block;
             }
@@ -98,15 +98,19 @@ final class Window {
         return null;
     }
 
-    /** The parent if it is certain, else the one that the shreds so far point to. */
+    /** The parent if it is certain, else the one that the shreds so far point to, unless finality rules that out. */
     @Nullable
     Vertex likelyParent(Vertex block) {
-        Slot slot = block.slot;
-        if (block.parentSlot != Slot.UNKNOWN || !slot.hasLikelyParent()) {
-            return block.parent == null || block.parent.slot.isEvicted ? null : block.parent;
+        Vertex parent = block.parent;
+        if (block.parentSlot == Slot.UNKNOWN && block.slot.hasLikelyParent()) {
+            Slot parents = slots.get(block.slot.likelyParentSlot);
+            parent = parents == null ? null : parents.find(block.slot.likelyParentId);
         }
-        Slot parents = slots.get(slot.likelyParentSlot);
-        return parents == null ? null : parents.find(slot.likelyParentId);
+        if (parent == null || parent.slot.isEvicted || parent.is(Status.ORPHANED)) {
+            return null;
+        }
+        Long lastFinal = finalized.lowerKey(block.number());
+        return lastFinal != null && lastFinal > parent.number() ? null : parent;
     }
 
     private void evictWhile(BooleanSupplier condition) {

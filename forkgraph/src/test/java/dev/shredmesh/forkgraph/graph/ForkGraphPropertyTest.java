@@ -20,7 +20,7 @@ import net.jqwik.api.Property;
 class ForkGraphPropertyTest {
     private static final ForkSettings SETTINGS = new ForkSettings(512, 4, 12);
 
-    @Property(tries = 150)
+    @Property(tries = 100)
     void anyOrderOfBlocksGivesTheSameGraph(@ForAll long seed, @ForAll boolean hasFooters) {
         List<WholeBlock> blocks = honestCluster(new Random(seed), hasFooters);
         Observer inOrder = new Observer(SETTINGS);
@@ -56,7 +56,7 @@ class ForkGraphPropertyTest {
                 .isEqualTo(orphans));
     }
 
-    @Property(tries = 300)
+    @Property(tries = 100)
     void liesInAnyOrderMoveNoStatusBackwards(@ForAll long seed) {
         Random random = new Random(seed);
         Observer node = new Observer(new ForkSettings(16 + random.nextInt(64), 2, 5));

@@ -85,7 +85,8 @@ final class Observer implements ForkListener {
     /** All that must not depend on the order of arrival. */
     Set<String> finalGraph() {
         return graph.newest(Integer.MAX_VALUE).stream()
-                .map(state -> state.block() + " on " + state.parentSlot() + " canonical " + state.isCanonical() + " "
+                .map(state -> state.block() + " on " + state.parentSlot() + " tip "
+                        + state.block().equals(graph.tip()) + " "
                         + (state.status() == null
                                 ? ""
                                 : state.status().status() + " by "

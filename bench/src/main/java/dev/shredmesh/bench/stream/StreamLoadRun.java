@@ -1,0 +1,163 @@
+package dev.shredmesh.bench.stream;
+
+import dev.shredmesh.bench.rig.Driver;
+import dev.shredmesh.bench.rig.Load;
+import dev.shredmesh.bench.rig.Outcome;
+import dev.shredmesh.bench.rig.Pace;
+import dev.shredmesh.bench.rig.Rig;
+import dev.shredmesh.bench.rig.Subject;
+import dev.shredmesh.node.grpc.jito.ShredstreamProxyGrpc;
+import dev.shredmesh.node.grpc.jito.SubscribeEntriesRequest;
+import dev.shredmesh.node.grpc.v1.Status;
+import dev.shredmesh.node.grpc.v1.StreamGrpc;
+import dev.shredmesh.node.grpc.v1.SubscribeSlotsRequest;
+import dev.shredmesh.node.grpc.v1.SubscribeTransactionsRequest;
+import dev.shredmesh.wire.net.Endpoint;
+import io.grpc.ManagedChannel;
+import io.grpc.netty.NettyChannelBuilder;
+import io.grpc.stub.StreamObserver;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
+import org.agrona.IoUtil;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "stream-load",
+        description =
+                "Drives a node that forwards, journals and serves all three gRPC streams, and counts what comes out of each. Exits with 1 if any lost anything.")
+public final class StreamLoadRun implements Callable<Integer> {
+    private static final long PATIENCE_NS = TimeUnit.SECONDS.toNanos(10);
+
+    @Option(names = "--rate", description = "Shreds a second. Default: ten times mainnet's.")
+    private int rate = 66_000;
+
+    @Option(names = "--seconds", description = "All of them count, from the node's first shred.")
+    private double seconds = 15;
+
+    @Option(names = "--set", paramLabel = "NAME=VALUE", description = "A setting for the node.")
+    private Map<String, String> settings = new HashMap<>();
+
+    private record Tally(String name, long expected, LongSupplier counted) {
+        boolean isMet() {
+            return counted.getAsLong() == expected;
+        }
+    }
+
+    @Override
+    public Integer call() throws IOException {
+        Load load = Load.of(rate, seconds);
+        Path journal = Files.createTempDirectory("shredmesh-journal");
+        InetSocketAddress grpc = Rig.loopback(Rig.freePort());
+        ManagedChannel channel = NettyChannelBuilder.forAddress(grpc)
+                .usePlaintext()
+                .directExecutor()
+                .build();
+        try (Driver driver = new Driver()) {
+            Map<String, String> all = new HashMap<>(settings);
+            all.put("SOF_FORWARD_TO", Endpoint.of(driver.sink()).toString());
+            all.put("SOF_GRPC_BIND", Endpoint.of(grpc).toString());
+            all.put("SOF_JOURNAL_DIR", journal.toString());
+            try (Subject node = Subject.node(load, all, false)) {
+                return drive(load, driver, node, subscribe(channel, load)) ? 0 : 1;
+            }
+        } finally {
+            channel.shutdownNow();
+            IoUtil.delete(journal.toFile(), true);
+        }
+    }
+
+    private boolean drive(Load load, Driver driver, Subject node, List<Tally> tallies) throws IOException {
+        await(() -> node.metric("sof_grpc_subscribers") == tallies.size());
+        Rig.pinDriver();
+        Outcome outcome = driver.drive(load, node.feed(), new Pace(rate, 32, 1, 0), node::cpuNs);
+        tallies.add(new Tally("shreds forwarded", load.size(), outcome::delivered));
+        tallies.add(new Tally("shreds journalled", load.size(), () -> (long) node.metric("sof_journal_records_total")));
+        boolean isWhole = await(() -> tallies.stream().allMatch(Tally::isMet));
+        System.out.printf(
+                Locale.ROOT,
+                "JDK %d; %s; resident %d MB%n",
+                Runtime.version().feature(),
+                outcome,
+                node.residentBytes() / 1_000_000);
+        for (Tally tally : tallies) {
+            System.out.printf(
+                    Locale.ROOT, "  %-18s %,10d of %,d%n", tally.name, tally.counted.getAsLong(), tally.expected);
+        }
+        System.out.printf(
+                Locale.ROOT,
+                "  fullest queues: stream %.2f, gRPC %.2f, journal %.2f%n",
+                node.metric("sof_queue_high_water_ratio", "\"stream\""),
+                node.metric("sof_plugin_queue_high_water_ratio"),
+                node.metric("sof_queue_high_water_ratio", "\"journal\""));
+        return isWhole;
+    }
+
+    private static List<Tally> subscribe(ManagedChannel channel, Load load) {
+        Count<dev.shredmesh.node.grpc.jito.Entry> batches = new Count<>(entry -> true);
+        Count<dev.shredmesh.node.grpc.v1.TransactionEvent> transactions = new Count<>(event -> event.hasTransaction());
+        Count<dev.shredmesh.node.grpc.v1.SlotEvent> blocks =
+                new Count<>(event -> event.getStatus().getStatus() == Status.STATUS_PROCESSED);
+        ShredstreamProxyGrpc.newStub(channel).subscribeEntries(SubscribeEntriesRequest.getDefaultInstance(), batches);
+        StreamGrpc.newStub(channel)
+                .subscribeTransactions(SubscribeTransactionsRequest.getDefaultInstance(), transactions);
+        StreamGrpc.newStub(channel).subscribeSlots(SubscribeSlotsRequest.getDefaultInstance(), blocks);
+        return new ArrayList<>(List.of(
+                new Tally("entry batches", load.entryBatches(), batches.count::get),
+                new Tally("transactions", load.transactions(), transactions.count::get),
+                new Tally("blocks", load.slots(), blocks.count::get)));
+    }
+
+    private static boolean await(BooleanSupplier condition) {
+        for (long startNs = System.nanoTime();
+                System.nanoTime() - startNs < PATIENCE_NS;
+                LockSupport.parkNanos(100_000_000)) {
+            if (condition.getAsBoolean()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static final class Count<T> implements StreamObserver<T> {
+        final AtomicLong count = new AtomicLong();
+
+        private final Predicate<T> counts;
+
+        Count(Predicate<T> counts) {
+            this.counts = counts;
+        }
+
+        @Override
+        public void onNext(T message) {
+            count.addAndGet(counts.test(message) ? 1 : 0);
+        }
+
+        @Override
+        public void onError(Throwable error) {
+            if (io.grpc.Status.fromThrowable(error).getCode()
+                    != io.grpc.Status.Code.UNAVAILABLE) { // As at the end of the run.
+                System.out.println("A stream ended: " + error.getMessage());
+            }
+        }
+
+        @Override
+        public void onCompleted() {
+            System.out.println("A stream ended.");
+        }
+    }
+}
