@@ -4,6 +4,8 @@ import dev.shredmesh.node.capture.InspectCommand;
 import dev.shredmesh.node.capture.ReplayCommand;
 import dev.shredmesh.node.host.Version;
 import dev.shredmesh.node.journal.JournalCommand;
+import dev.shredmesh.node.link.PeerCommand;
+import dev.shredmesh.node.link.RelayCommand;
 import dev.shredmesh.node.settings.UserException;
 import java.io.PrintWriter;
 import picocli.CommandLine;
@@ -27,6 +29,8 @@ import picocli.CommandLine.Command;
             ReplayCommand.class,
             JournalCommand.class,
             GenerateCommand.class,
+            PeerCommand.class,
+            RelayCommand.class,
         })
 public final class Main {
     static final int FAILED = 1;

@@ -7,7 +7,7 @@ public interface StreamHandler {
     /** A stream from {@link Links#open} is ready. Not called for a stream that was accepted. */
     default void onOpen(Stream stream) {}
 
-    /** The handler owns the message and releases it, on any thread. The message is backed by one array. */
+    /** The handler owns the message and releases it, on any thread. It is one piece of direct memory. */
     void onMessage(Stream stream, ByteBuf message);
 
     /** The queue has drained, after {@link Stream#isWritable()} was false. */

@@ -3,7 +3,7 @@ package dev.shredmesh.transfer.link;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
-import io.netty.buffer.Unpooled;
+import io.netty.buffer.PooledByteBufAllocator;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -207,7 +207,11 @@ public final class MemoryNetwork {
                     handler = host.acceptor.apply(this);
                 }
                 if (!ended) {
-                    handler.onMessage(this, Unpooled.wrappedBuffer(bytes));
+                    handler.onMessage(
+                            this,
+                            PooledByteBufAllocator.DEFAULT
+                                    .directBuffer(bytes.length)
+                                    .writeBytes(bytes));
                 }
                 far.onTaken(bytes.length);
             }

@@ -1,0 +1,30 @@
+package dev.shredmesh.transfer.relay;
+
+import dev.shredmesh.transfer.grant.Ledger;
+import org.jspecify.annotations.Nullable;
+
+/** Two reservations joined under a tunnel's id. */
+final class Circuit {
+    final long id;
+    final Slot caller;
+    final Slot target;
+    final long createdNs;
+    boolean isOpen;
+    long signalledBytes;
+
+    /** The grants that pay for it, looked up when it opens and at each change. */
+    Ledger.@Nullable Account callerPays;
+
+    Ledger.@Nullable Account targetPays;
+
+    Circuit(long id, Slot caller, Slot target, long nowNs) {
+        this.id = id;
+        this.caller = caller;
+        this.target = target;
+        this.createdNs = nowNs;
+    }
+
+    Slot otherThan(Slot end) {
+        return end.equals(caller) ? target : caller;
+    }
+}

@@ -1,0 +1,113 @@
+package dev.shredmesh.transfer.tunnel;
+
+import dev.shredmesh.gossip.mesh.MeshPaths;
+import dev.shredmesh.wire.metric.Metrics;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Punches a hole between two mesh sockets, with the tunnel for signalling. Shreds never cross a relay. */
+final class MeshUpgrade implements Rendezvous.Puncher {
+    static final int SOCKET = 2;
+
+    private static final Logger LOG = LoggerFactory.getLogger(MeshUpgrade.class);
+
+    final Rendezvous rendezvous;
+    private final Tunnel tunnel;
+    private final Tunnels home;
+    private @Nullable Consumer<Boolean> asker;
+
+    MeshUpgrade(Tunnel tunnel) {
+        this.tunnel = tunnel;
+        this.home = tunnel.home;
+        this.rendezvous = new Rendezvous(tunnel, SOCKET, this);
+    }
+
+    void lead(Consumer<Boolean> done) {
+        if (asker != null || tunnel.isClosed()) {
+            done.accept(false);
+        } else {
+            asker = done;
+            rendezvous.lead();
+        }
+    }
+
+    void onClosed() {
+        answer(false);
+    }
+
+    @Override
+    public @Nullable Outcome objection() {
+        return home.settings.punchHoles() ? null : Outcome.OFF;
+    }
+
+    @Override
+    public void offer(Consumer<Offer> answer) {
+        MeshPaths mesh = home.surroundings.mesh();
+        CompletableFuture<InetSocketAddress> observation = home.pool.reserved().stream()
+                .flatMap(relay -> relay.meshAddress().stream())
+                .findFirst()
+                .map(mesh::observe)
+                .orElseGet(() -> CompletableFuture.failedFuture(new IOException("no relay has a mesh port")));
+        var unused = observation.whenCompleteAsync(
+                (seen, failure) -> {
+                    // With nobody to ask, most NATs keep the port.
+                    List<InetSocketAddress> observed = failure == null ? List.of(seen) : atMeshPort(home.observed());
+                    answer.accept(home.offer(0, false, observed, atMeshPort(home.surroundings.localAddresses())));
+                },
+                home.loop());
+    }
+
+    /** The address that worked for the transfer socket is the best guess, as between two hosts behind one NAT. */
+    @Override
+    public void punch(Offer theirs, Consumer<Boolean> done) {
+        InetSocketAddress direct = tunnel.directAddress();
+        Optional<InetSocketAddress> target = theirs.addresses().stream()
+                .filter(address -> direct != null && address.getAddress().equals(direct.getAddress()))
+                .findFirst()
+                .or(() -> theirs.addresses().stream().findFirst());
+        if (target.isEmpty()) {
+            done.accept(false);
+            return;
+        }
+        var unused = home.surroundings
+                .mesh()
+                .punch(tunnel.peer(), target.get())
+                .whenCompleteAsync(
+                        (isUpstream, failure) -> {
+                            boolean isFound = failure == null && isUpstream;
+                            if (isFound) {
+                                onEnd(Outcome.DIRECT, false);
+                            }
+                            done.accept(isFound);
+                        },
+                        home.loop());
+    }
+
+    @Override
+    public void onEnd(Outcome outcome, boolean isTheirWord) {
+        home.meshUpgrades.increment(outcome);
+        LOG.info("hole punch to the mesh socket of {}: {}", tunnel.name(), Metrics.labelOf(outcome));
+        answer(outcome == Outcome.DIRECT);
+    }
+
+    private void answer(boolean isFound) {
+        Consumer<Boolean> done = asker;
+        asker = null;
+        if (done != null) {
+            done.accept(isFound);
+        }
+    }
+
+    private List<InetSocketAddress> atMeshPort(List<InetSocketAddress> addresses) {
+        return addresses.stream()
+                .map(address -> new InetSocketAddress(address.getAddress(), home.surroundings.meshPort()))
+                .toList();
+    }
+}

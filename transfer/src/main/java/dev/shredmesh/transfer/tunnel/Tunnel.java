@@ -1,0 +1,506 @@
+package dev.shredmesh.transfer.tunnel;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.shredmesh.transfer.link.LinkFailure;
+import dev.shredmesh.transfer.link.Loop;
+import dev.shredmesh.transfer.link.Preflight;
+import dev.shredmesh.transfer.link.Stream;
+import dev.shredmesh.transfer.packet.Cause;
+import dev.shredmesh.transfer.packet.PacketType;
+import dev.shredmesh.transfer.packet.Packets;
+import dev.shredmesh.transfer.pool.Relay;
+import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.net.Addresses;
+import io.netty.buffer.ByteBuf;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A datagram path to one peer: direct, or through a circuit. Packets are taken from anywhere, since the connection on
+ * top authenticates them, but the path changes only by a dial, a circuit that a relay announced, or a punch.
+ */
+public final class Tunnel {
+    private static final Logger LOG = LoggerFactory.getLogger(Tunnel.class);
+    private static final long SUSPECT_NS = TimeUnit.SECONDS.toNanos(2);
+    private static final long REDIAL_NS = TimeUnit.SECONDS.toNanos(4);
+    private static final long DEAD_NS = TimeUnit.SECONDS.toNanos(15);
+
+    final Tunnels home;
+    final long id;
+    final boolean isInitiator;
+    final boolean isSelfChosen;
+    final @Nullable InetSocketAddress knownAddress;
+    final DirectUpgrade upgrade;
+    final MeshUpgrade meshUpgrade;
+
+    /** Circuits that the peer has opened to us, and may yet use. */
+    private final Set<Relay> offered = new LinkedHashSet<>();
+
+    private final Pulse pulse;
+    private @Nullable Pubkey peer;
+    private @Nullable TunnelUser user;
+    private @Nullable InetSocketAddress direct;
+    private @Nullable Relay relay;
+    private @Nullable InetAddress peerIp;
+    private @Nullable Dial dial;
+    private Dial.@Nullable Listener mover;
+    private @Nullable Relay suspect;
+    private Loop.Timer timer = () -> {};
+    private long startedNs;
+    private boolean isStarted;
+    private boolean isProven;
+    private boolean isClosed;
+
+    /** What {@code status} shows. The address is the relay's if the tunnel is relayed. */
+    public record Status(
+            Pubkey peer, boolean isInbound, boolean isRelayed, InetSocketAddress address, String upgrade) {}
+
+    Tunnel(Tunnels home, long id, @Nullable Pubkey peer, Tunnels.@Nullable Call call) {
+        this.home = home;
+        this.id = id;
+        this.peer = peer;
+        this.isInitiator = call != null;
+        this.isSelfChosen = call != null && call.isSelfChosen();
+        this.knownAddress = call == null ? null : call.address();
+        this.pulse = new Pulse(nowNs());
+        this.upgrade = new DirectUpgrade(this);
+        this.meshUpgrade = new MeshUpgrade(this);
+    }
+
+    public long id() {
+        return id;
+    }
+
+    public boolean isInitiator() {
+        return isInitiator;
+    }
+
+    /** Known for a tunnel that was dialled or came through a relay, and for any other once it is proven. */
+    public Pubkey peer() {
+        return requireNonNull(peer);
+    }
+
+    /** Null unless the path is direct. */
+    public @Nullable InetSocketAddress directAddress() {
+        return direct;
+    }
+
+    public void send(ByteBuf datagram) {
+        send(PacketType.DATA, datagram);
+    }
+
+    /** The handshake has shown the peer's key. False if that closed the tunnel. */
+    public boolean onProven(Pubkey key) {
+        Cause refusal = peer != null && !peer.equals(key) ? Cause.WRONG_KEY : null;
+        if (refusal == null && !isInitiator) {
+            refusal = home.admit(this, key, peer != null);
+            peer = key;
+        }
+        if (refusal != null) {
+            close(refusal);
+        } else if (!isClosed) {
+            isProven = true;
+            LOG.info("connected to {} {}", name(), where());
+            home.loop().execute(upgrade::begin);
+        }
+        return !isClosed;
+    }
+
+    /** A message from the other end's {@link TunnelUser#signal}. A malformed one ends the tunnel. */
+    public void onSignal(ByteBuf message) {
+        try {
+            int socket = message.readUnsignedByte();
+            if (socket == DirectUpgrade.SOCKET) {
+                upgrade.rendezvous.onSignal(message);
+            } else if (socket == MeshUpgrade.SOCKET) {
+                meshUpgrade.rendezvous.onSignal(message);
+            }
+        } catch (IndexOutOfBoundsException malformed) {
+            close(Cause.ENDED);
+        }
+    }
+
+    /** Runs the task once a direct path has been found or given up, so that no payload is spent on a relay in vain. */
+    public void whenSettled(Runnable task) {
+        upgrade.whenSettled(task);
+    }
+
+    /** See {@link Stream#preflight}. */
+    public void preflight(long payloadBytes, Consumer<Preflight> answer) {
+        whenSettled(() -> new PreflightCheck(this, payloadBytes, answer).run());
+    }
+
+    /** Punches between the two mesh sockets, and says whether the peer is then an upstream. */
+    public void punchMesh(Consumer<Boolean> done) {
+        whenSettled(() -> meshUpgrade.lead(done));
+    }
+
+    /** Tells the other end, and then this end's user. */
+    public void close(Cause cause) {
+        close(cause, failure(cause));
+    }
+
+    void start(TunnelUser user) {
+        this.user = user;
+        dial = new Dial(this, knownAddress, home.pool.rank(peer(), isSelfChosen), new Moving(null));
+    }
+
+    /** From now on the tunnel ends unless it is proven in time, and keeps hearing from its peer. */
+    void watch() {
+        isStarted = true;
+        startedNs = nowNs();
+        pulse.onHeard(startedNs);
+        timer = home.loop().schedule(Pulse.INTERVAL_NS, this::tick);
+    }
+
+    boolean onPacket(InetSocketAddress from, PacketType type, ByteBuf body) {
+        if (type == PacketType.KNOCK_ACK && dial != null) {
+            dial.onKnockAnswered(body.readBoolean());
+            return true;
+        }
+        if (type == PacketType.PUNCH || type == PacketType.PUNCH_ACK) {
+            return upgrade.onPunch(from, type, body.readLong());
+        }
+        if (type == PacketType.RESET) {
+            return onReset(from, Cause.read(body));
+        }
+        if (!isStarted || type == PacketType.KNOCK_ACK) {
+            return false;
+        }
+        onArrival(from, Packets.HEADER_BYTES + body.readableBytes());
+        if (type == PacketType.DATA) {
+            if (user == null) {
+                user = home.accept(this);
+            }
+            user.onDatagram(body);
+        } else if (type == PacketType.PROBE_ACK) {
+            pulse.onAnswer(body.readInt(), activeRelay(), nowNs());
+        } else {
+            onProbe(body.readInt(), body.readBoolean());
+        }
+        return true;
+    }
+
+    void onOffered(Relay through, InetSocketAddress address) {
+        if (!through.equals(relay)) {
+            offered.add(through);
+        }
+        peerIp = address.getAddress();
+    }
+
+    void onOpened(Relay through, InetSocketAddress address) {
+        if (dial != null) {
+            dial.onOpened(through, address);
+        }
+    }
+
+    void onCircuitClosed(Relay through, Cause cause, Pubkey subject) {
+        boolean wasPath = through.equals(activeRelay());
+        offered.remove(through);
+        relay = through.equals(relay) ? null : relay;
+        if (!wasPath && dial != null) {
+            dial.onRefused(through, cause);
+        } else if (wasPath && cause.isLimit()) {
+            close(cause, home.failures.limit(cause, through, subject));
+        } else if (wasPath && cause != Cause.MOVED && cause != Cause.ABSENT && cause != Cause.SILENT) {
+            close(cause);
+        }
+    }
+
+    /** Moves to the first of these relays that opens a circuit. The listener hears how that went. */
+    void move(List<Relay> relays, Dial.Listener listener) {
+        if (dial != null || isClosed) {
+            listener.onNotFound(failure(Cause.SILENT));
+        } else {
+            mover = listener;
+            dial = new Dial(this, null, relays, new Moving(null));
+        }
+    }
+
+    /** The circuit stays open until {@link #closeCircuit}. */
+    void goDirect(InetSocketAddress address) {
+        direct = address;
+        pulse.forgetLosses();
+        LOG.info("upgraded the connection to {}: {}", name(), where());
+    }
+
+    void closeCircuit() {
+        if (direct != null && relay != null) {
+            relay.hangUp(id, Cause.MOVED);
+            relay = null;
+        }
+    }
+
+    void signal(ByteBuf message) {
+        if (user != null && !isClosed) {
+            user.signal(message);
+        }
+    }
+
+    /** The relay that carries it now. */
+    @Nullable
+    Relay activeRelay() {
+        return direct == null ? relay : null;
+    }
+
+    /** Where a relay saw the peer. */
+    @Nullable
+    InetAddress peerIp() {
+        return peerIp;
+    }
+
+    boolean isClaimed() {
+        return peer != null;
+    }
+
+    boolean isProven() {
+        return isProven;
+    }
+
+    boolean isClosed() {
+        return isClosed;
+    }
+
+    Optional<Status> status() {
+        InetSocketAddress address = nextHop();
+        return isProven && address != null
+                ? Optional.of(new Status(peer(), !isInitiator, direct == null, address, upgrade.state()))
+                : Optional.empty();
+    }
+
+    String name() {
+        return home.surroundings.nameOf(peer());
+    }
+
+    private void send(PacketType type, ByteBuf body) {
+        InetSocketAddress to = nextHop();
+        if (to != null && !isClosed) {
+            if (direct == null && relay != null) {
+                relay.grant().onCarried(Packets.HEADER_BYTES + body.readableBytes());
+            }
+            home.port.send(to, type, id, body);
+        }
+    }
+
+    private @Nullable InetSocketAddress nextHop() {
+        return direct != null || relay == null ? direct : relay.address();
+    }
+
+    /** The peer's first packet on a path shows which of its racing dials it has kept. */
+    private void onArrival(InetSocketAddress from, int bytes) {
+        long nowNs = nowNs();
+        Relay through = relay != null && relay.isSourceOf(from) ? relay : offeredAt(from);
+        if (through != null) {
+            through.grant().onCarried(bytes);
+            if (!through.equals(activeRelay()) && (direct == null || pulse.silenceNs(nowNs) > SUSPECT_NS)) {
+                useCircuit(through);
+            }
+        } else if (user == null && nextHop() == null) {
+            direct = from;
+        }
+        if ((through == null) == (direct != null)) {
+            pulse.onHeard(nowNs);
+            blameSuspect();
+        }
+    }
+
+    private @Nullable Relay offeredAt(InetSocketAddress from) {
+        if (offered.isEmpty()) {
+            return null;
+        }
+        return offered.stream()
+                .filter(each -> each.isSourceOf(from))
+                .findFirst()
+                .orElse(null);
+    }
+
+    /** The peer was alive all along, so the relay that we left is to blame. */
+    private void blameSuspect() {
+        if (suspect != null) {
+            suspect.onProbeLost();
+            suspect.onPoisoned();
+            suspect = null;
+        }
+    }
+
+    /** A peer that has proven a tunnel which this end has never used is talking to the process before this one. */
+    private void onProbe(int number, boolean isProvenThere) {
+        if (isProvenThere && user == null) {
+            close(Cause.ENDED);
+        } else {
+            send(PacketType.PROBE_ACK, Packets.body().writeInt(number));
+        }
+    }
+
+    private boolean onReset(InetSocketAddress from, Cause cause) {
+        if (relay != null && relay.isSourceOf(from)) {
+            Relay forgetful = relay;
+            forgetful.hangUp(id, Cause.MOVED);
+            forgetful.refresh();
+            onCircuitClosed(forgetful, Cause.ABSENT, forgetful.key());
+            return true;
+        }
+        boolean isFromPeer = direct != null && !home.isRelay(from) && from.getPort() == direct.getPort();
+        if (isFromPeer) {
+            direct = null;
+            close(cause);
+        }
+        return isFromPeer;
+    }
+
+    private void useCircuit(Relay through) {
+        if (relay != null && !relay.equals(through)) {
+            relay.hangUp(id, Cause.MOVED);
+        }
+        boolean wasDirect = direct != null;
+        offered.remove(through);
+        relay = through;
+        direct = null;
+        pulse.forgetLosses();
+        if (isProven) {
+            LOG.info("moved the connection to {}: {}", name(), where());
+        }
+        if (wasDirect) {
+            upgrade.onDirectLost();
+        }
+    }
+
+    private void tick() {
+        long nowNs = nowNs();
+        if (pulse.silenceNs(nowNs) > DEAD_NS || (!isProven && nowNs - startedNs > DEAD_NS)) {
+            close(Cause.SILENT);
+            return;
+        }
+        timer = home.loop().schedule(Pulse.INTERVAL_NS, this::tick);
+        boolean isFailing =
+                nextHop() == null || pulse.silenceNs(nowNs) > REDIAL_NS || (direct == null && pulse.isStarved());
+        Relay failing = activeRelay();
+        if (isFailing && failing != null) {
+            failing.refresh();
+        }
+        if (isFailing && isInitiator && dial == null) {
+            List<Relay> others = new ArrayList<>(home.pool.rank(peer(), isSelfChosen));
+            others.remove(failing);
+            dial = others.isEmpty() ? null : new Dial(this, null, others, new Moving(failing));
+        }
+        probe();
+    }
+
+    private void probe() {
+        send(
+                PacketType.PROBE,
+                Packets.body().writeInt(pulse.next(activeRelay(), nowNs())).writeBoolean(isProven));
+    }
+
+    /** As {@link #close(Cause)}, with other words for this end. */
+    public void close(Cause cause, LinkFailure failure) {
+        if (isClosed) {
+            return;
+        }
+        isClosed = true;
+        timer.cancel();
+        home.remove(this, cause);
+        if (dial != null) {
+            dial.cancel();
+        }
+        if (direct != null) {
+            home.port.send(direct, PacketType.RESET, id, cause.writeTo(Packets.body()));
+        }
+        if (relay != null) {
+            relay.hangUp(id, cause == Cause.SILENT ? Cause.ENDED : cause);
+        }
+        offered.forEach(each -> each.hangUp(id, cause));
+        if (isProven) {
+            LOG.info("disconnected from {}: {}", name(), Metrics.labelOf(cause));
+        }
+        if (user != null) {
+            user.onClosed(failure);
+        }
+        if (mover != null) {
+            mover.onNotFound(failure);
+        }
+        upgrade.onClosed();
+        meshUpgrade.onClosed();
+    }
+
+    private LinkFailure failure(Cause cause) {
+        return peer == null ? LinkFailure.CLOSED : home.failures.of(cause, peer);
+    }
+
+    private String where() {
+        Relay through = activeRelay();
+        if (through != null) {
+            return "through relay %s, score %.3f".formatted(through, through.score());
+        }
+        return direct == null ? "with no path" : "directly, at " + Addresses.format(direct);
+    }
+
+    private long nowNs() {
+        return home.loop().nowNs();
+    }
+
+    /** Takes the outcome of a dial, for the first path or a later one. */
+    private final class Moving implements Dial.Listener {
+        private final @Nullable Relay failing;
+
+        Moving(@Nullable Relay failing) {
+            this.failing = failing;
+        }
+
+        @Override
+        public void onFound(@Nullable Relay through, InetSocketAddress address) {
+            Dial.Listener asker = done();
+            peerIp = address.getAddress();
+            home.onPathChosen(
+                    through == null
+                            ? Tunnels.Reason.ADDRESS
+                            : !isStarted
+                                    ? Tunnels.Reason.RANKING
+                                    : asker != null ? Tunnels.Reason.PREFLIGHT : Tunnels.Reason.FAILOVER);
+            if (through == null) {
+                direct = address;
+            } else {
+                useCircuit(through);
+            }
+            suspect = failing;
+            if (isStarted) {
+                probe();
+            } else {
+                watch();
+                requireNonNull(user).onPath();
+            }
+            if (asker != null) {
+                asker.onFound(through, address);
+            }
+        }
+
+        @Override
+        public void onNotFound(LinkFailure failure) {
+            Dial.Listener asker = done();
+            if (asker != null) {
+                asker.onNotFound(failure);
+            } else if (!isStarted) {
+                close(Cause.ABSENT, failure);
+            }
+        }
+
+        private Dial.@Nullable Listener done() {
+            Dial.Listener asker = mover;
+            dial = null;
+            mover = null;
+            return asker;
+        }
+    }
+}
