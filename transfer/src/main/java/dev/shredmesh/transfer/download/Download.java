@@ -69,8 +69,11 @@ public final class Download {
     }
 
     public static Transfer queue(
-            Engine engine, Backlog backlog, Manifests manifests, String id, DownloadRequest request) {
+            Engine engine, Backlog backlog, Manifests manifests, String id, DownloadRequest request, boolean hasBegun) {
         Download download = new Download(engine, manifests, id, request);
+        if (hasBegun) {
+            download.probeRetries.onBegun();
+        }
         request.peers().forEach(peer -> download.transfer.onProblem(engine.nameOf(peer), null));
         backlog.add(download.transfer, 1, download::start);
         return download.transfer;

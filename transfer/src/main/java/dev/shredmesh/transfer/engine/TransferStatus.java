@@ -1,6 +1,5 @@
 package dev.shredmesh.transfer.engine;
 
-import com.fasterxml.jackson.annotation.JsonValue;
 import dev.shredmesh.wire.metric.Metrics;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -41,7 +40,6 @@ public record TransferStatus(
         DOWNLOAD,
         SERVE;
 
-        @JsonValue
         public String label() {
             return Metrics.labelOf(this);
         }
@@ -63,7 +61,6 @@ public record TransferStatus(
             return this == DONE || this == FAILED || this == CANCELLED;
         }
 
-        @JsonValue
         public String label() {
             return Metrics.labelOf(this);
         }

@@ -86,12 +86,13 @@ public final class FileEngines {
         return engine.transfers();
     }
 
-    public Transfer send(String id, SendRequest request) {
-        return Send.queue(engine, sends, id, request);
+    /** One that {@code hasBegun}, before a restart, waits for its peer as after a lost link. */
+    public Transfer send(String id, SendRequest request, boolean hasBegun) {
+        return Send.queue(engine, sends, id, request, hasBegun);
     }
 
-    public Transfer download(String id, DownloadRequest request) {
-        return Download.queue(engine, downloads, manifests, id, request);
+    public Transfer download(String id, DownloadRequest request, boolean hasBegun) {
+        return Download.queue(engine, downloads, manifests, id, request, hasBegun);
     }
 
     public void browse(Pubkey peer, Consumer<Listing> then, Consumer<Failure> otherwise) {

@@ -38,8 +38,11 @@ public final class Send {
                 .add(id, TransferStatus.Kind.SEND, String.valueOf(request.path().getFileName()), this::stop);
     }
 
-    public static Transfer queue(Engine engine, Backlog backlog, String id, SendRequest request) {
+    public static Transfer queue(Engine engine, Backlog backlog, String id, SendRequest request, boolean hasBegun) {
         Send send = new Send(engine, id, request);
+        if (hasBegun) {
+            send.onBegun();
+        }
         long parityBytes = request.layout().stripeParityBytes(new ChunkSizes(ChunkSizes.MAX_TOTAL_BYTES));
         send.transfer.onProblem(engine.nameOf(request.peer()), null);
         backlog.add(send.transfer, (int) (1 + parityBytes / PARITY_BYTES_PER_PLACE), send::tryOnce);

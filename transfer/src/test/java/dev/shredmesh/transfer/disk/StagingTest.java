@@ -1,0 +1,108 @@
+package dev.shredmesh.transfer.disk;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.shredmesh.transfer.chunk.Chunk;
+import dev.shredmesh.transfer.chunk.ChunkSizes;
+import dev.shredmesh.transfer.hash.Hash;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.zip.CRC32C;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class StagingTest {
+    private static final Hash KEY = new Hash(1, 2, 3, 4);
+    private static final FileTable TABLE = new FileTable(List.of(new FileEntry("file", false, 200_000, 0, 0)));
+
+    private Destination destination;
+    private Path checkpoint;
+
+    @BeforeEach
+    void holdOneChunk(@TempDir Path directory) throws IOException {
+        destination = new Destination(directory);
+        checkpoint = StagingDirectory.pathOf(destination, KEY).resolve("checkpoint");
+        try (Staging staging = Staging.open(destination, KEY, TABLE)) {
+            staging.write(70_000, ByteBuffer.allocate(70_000));
+            staging.mark(new Chunk(1, 70_000, 70_000, Hash.ZERO), true);
+        }
+    }
+
+    @Test
+    void theFirstFormatStaysReadable() throws IOException {
+        assertThat(HexFormat.of().formatHex(Files.readAllBytes(checkpoint)))
+                .startsWith("534d435000000001" + KEY + "000000000001117002");
+        try (Staging staging = Staging.open(destination, KEY, TABLE)) {
+            assertThat(staging.checkpoint().held().stream()).containsExactly(1);
+            assertThat(staging.warning()).isNull();
+        }
+    }
+
+    @Test
+    void anyFlippedByteOrCutIsSeenAsDamage() throws IOException {
+        byte[] whole = Files.readAllBytes(checkpoint);
+        for (int at = 0; at < whole.length; at++) {
+            byte[] flipped = whole.clone();
+            flipped[at] ^= 2;
+            for (byte[] damaged : List.of(flipped, Arrays.copyOf(whole, at))) {
+                assertThat(Checkpoint.load(Files.write(checkpoint, damaged), KEY, TABLE.chunkSizes()))
+                        .isEmpty();
+            }
+        }
+    }
+
+    @Test
+    void aNewerFormatIsRefusedAndLeftAlone() throws IOException {
+        ByteBuffer newer = ByteBuffer.wrap(Files.readAllBytes(checkpoint)).putInt(4, Checkpoint.VERSION + 1);
+        CRC32C crc = new CRC32C();
+        crc.update(newer.array(), 0, newer.limit() - 4);
+        Files.write(
+                checkpoint,
+                newer.putInt(newer.limit() - 4, (int) crc.getValue()).array());
+
+        assertThatThrownBy(() -> Staging.open(destination, KEY, TABLE)).hasMessageContaining("has format 2");
+        assertThat(checkpoint).hasBinaryContent(newer.array());
+    }
+
+    @Test
+    void oneTransferAtATimeWritesAPartialFile() throws IOException {
+        try (Staging first = Staging.open(destination, KEY, TABLE)) {
+            assertThatThrownBy(() -> Staging.open(destination, KEY, TABLE)).hasMessageContaining("another transfer");
+            assertThat(first.heldBytes()).isEqualTo(70_000);
+        }
+    }
+
+    @Test
+    void whatCannotFitIsRefusedBeforeAnyByteIsWritten() throws IOException {
+        long size = destination.directory().toFile().getUsableSpace() + (10L << 30);
+        assumeTrue(size <= ChunkSizes.MAX_TOTAL_BYTES);
+        FileTable huge = new FileTable(List.of(new FileEntry("huge", false, size, 0, 0)));
+
+        assertThatThrownBy(() -> Staging.open(destination, Hash.ZERO, huge)).hasMessageContaining("free some space");
+        assertThat(Staging.exists(destination, Hash.ZERO)).isFalse();
+    }
+
+    @Test
+    void aPartialFileIsRemovedOnceAbandonedForAWeek() throws IOException {
+        Files.setLastModifiedTime(
+                checkpoint.getParent(), FileTime.from(Instant.now().minus(Duration.ofDays(6))));
+        Staging.open(destination, Hash.ZERO, TABLE).close();
+        assertThat(checkpoint).exists();
+
+        Files.setLastModifiedTime(
+                checkpoint.getParent(), FileTime.from(Instant.now().minus(Duration.ofDays(8))));
+        Staging.open(destination, Hash.ZERO, TABLE).close();
+        assertThat(destination.directory()).isEmptyDirectory();
+    }
+}
