@@ -2,6 +2,7 @@ package dev.shredmesh.bench;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.shredmesh.bench.files.FilesRun;
 import dev.shredmesh.bench.gossip.GossipBench;
 import dev.shredmesh.bench.mesh.FanOutRun;
 import dev.shredmesh.bench.relay.RelayRun;
@@ -29,6 +30,7 @@ import picocli.CommandLine.Parameters;
             PaceRun.class,
             GossipBench.class,
             RelayRun.class,
+            FilesRun.class,
             FanOutRun.class,
             PluginDelayRun.class,
             StreamLoadRun.class,

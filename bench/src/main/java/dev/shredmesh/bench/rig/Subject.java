@@ -53,6 +53,13 @@ public final class Subject implements AutoCloseable {
     /** {@code shredmesh run} with the launcher's flags, on loopback, with the load's leaders and otherwise the defaults. */
     public static Subject node(Load load, Map<String, String> settings, boolean isPinned) throws IOException {
         Path dataDir = Files.createTempDirectory("shredmesh-bench");
+        Map<String, String> all = new HashMap<>(settings);
+        all.putIfAbsent("SOF_LEADER_SCHEDULE", load.writeLeaders(dataDir).toString());
+        return node(dataDir, all, isPinned);
+    }
+
+    /** As above, without leaders. Closing it deletes the data directory. */
+    public static Subject node(Path dataDir, Map<String, String> settings, boolean isPinned) throws IOException {
         InetSocketAddress feed = Rig.loopback(Rig.freePort());
         Map<String, String> environment = new HashMap<>(Map.of(
                 "SOF_DATA_DIR", dataDir.toString(),
@@ -60,7 +67,6 @@ public final class Subject implements AutoCloseable {
                 "SOF_BIND_IP", "127.0.0.1",
                 "SOF_ALLOW_PRIVATE_ADDRESSES", "true",
                 "SOF_OBSERVABILITY_BIND", "127.0.0.1:0",
-                "SOF_LEADER_SCHEDULE", load.writeLeaders(dataDir).toString(),
                 "SOF_LOG_LEVEL", "warn",
                 "MALLOC_ARENA_MAX", "2"));
         environment.putAll(settings);
@@ -134,9 +140,13 @@ public final class Subject implements AutoCloseable {
         }
     }
 
+    public Path dataDir() {
+        return requireNonNull(dataDir, "only a node has a data directory");
+    }
+
     /** A node's control socket. */
     public ControlClient control() {
-        return new ControlClient(requireNonNull(dataDir, "only a node takes commands"));
+        return new ControlClient(dataDir());
     }
 
     public JsonNode status() {

@@ -7,6 +7,12 @@ import dev.shredmesh.node.journal.JournalCommand;
 import dev.shredmesh.node.link.PeerCommand;
 import dev.shredmesh.node.link.RelayCommand;
 import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.node.transfer.cli.BrowseCommand;
+import dev.shredmesh.node.transfer.cli.CancelCommand;
+import dev.shredmesh.node.transfer.cli.DownloadCommand;
+import dev.shredmesh.node.transfer.cli.SendCommand;
+import dev.shredmesh.node.transfer.cli.ShareCommand;
+import dev.shredmesh.node.transfer.cli.TransfersCommand;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -30,6 +36,12 @@ import picocli.CommandLine.Command;
             JournalCommand.class,
             GenerateCommand.class,
             PeerCommand.class,
+            SendCommand.class,
+            ShareCommand.class,
+            BrowseCommand.class,
+            DownloadCommand.class,
+            TransfersCommand.class,
+            CancelCommand.class,
             RelayCommand.class,
         })
 public final class Main {

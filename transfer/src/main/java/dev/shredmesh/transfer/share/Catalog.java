@@ -27,7 +27,7 @@ public final class Catalog {
 
     private Catalog() {}
 
-    /** Walks the disk. Links, hidden names and what cannot be read are left out. */
+    /** Walks the disk. Links, hidden names and directories that cannot be read are left out. */
     public static Catalog of(List<Share> shares) throws IOException {
         Catalog catalog = new Catalog();
         for (Share share : shares) {
