@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
 
 /** Lays JSON out for a terminal: an object as lines of name and value, a list of objects as a table. */
 public final class JsonText {
-    private static final int MAX_ROWS = 20;
+    private static final int MAX_ROWS = 10;
     private static final String INDENT = "  ";
 
     private JsonText() {}

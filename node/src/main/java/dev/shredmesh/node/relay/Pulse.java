@@ -17,6 +17,8 @@ import java.util.concurrent.atomic.AtomicLongArray;
 final class Pulse {
     private static final DropReason[] REASONS = DropReason.values();
 
+    final RecentSlots slots = new RecentSlots();
+
     private final AtomicLongArray dropsSinceShred = new AtomicLongArray(REASONS.length);
     private final AtomicLong lastShredNs = new AtomicLong(System.nanoTime());
     private final AtomicLong lastDuplicateNs = new AtomicLong(lastShredNs.get());
@@ -26,6 +28,7 @@ final class Pulse {
     private boolean hasDrops;
 
     void onShred(AdmittedShred admitted) {
+        slots.onShred(admitted);
         lastShredNs.setOpaque(admitted.arrival().timeNs());
         if (admitted.arrival().origin() != Origin.REPAIR || !hasPassedAny()) {
             lastSlot.setOpaque(admitted.shred().slot());

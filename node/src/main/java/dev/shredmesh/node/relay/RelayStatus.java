@@ -53,7 +53,8 @@ public final class RelayStatus {
             Latency.Report latency,
             List<Socket> sockets,
             List<Source.Report> sources,
-            List<Destination.Report> destinations) {}
+            List<Destination.Report> destinations,
+            List<RecentSlots.Report> recentSlots) {}
 
     RelayStatus(RelaySettings settings, Parts parts, Metrics metrics) {
         this.settings = settings;
@@ -147,7 +148,8 @@ public final class RelayStatus {
                                 in.socket().kernelDrops()))
                         .toList(),
                 parts.sources.report(nowNs),
-                destinations);
+                destinations,
+                parts.pulse.slots.report(parts.pulse.lastSlot()));
     }
 
     boolean isReady(long nowNs) {

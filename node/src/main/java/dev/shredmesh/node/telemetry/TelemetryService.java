@@ -1,6 +1,7 @@
 package dev.shredmesh.node.telemetry;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
@@ -13,6 +14,7 @@ import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.node.thread.Threads;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.List;
@@ -23,10 +25,12 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.slf4j.LoggerFactory;
 
-/** Serves {@code /metrics}, {@code /healthz}, {@code /readyz} and {@code /status}. It starts last, so an answer means that all is bound. */
+/** Serves the status page, {@code /metrics}, {@code /healthz}, {@code /readyz} and {@code /status}. It starts last, so an answer means that all is bound. */
 public final class TelemetryService implements Service {
     private static final String SETTING = "SOF_OBSERVABILITY_BIND";
     private static final String TEXT = "text/plain; charset=utf-8";
+    private static final String NO_OUTSIDE_ASSETS =
+            "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; connect-src 'self'; img-src data:";
     private static final int THREADS = 4;
     private static final int MAX_CONNECTIONS = 64;
 
@@ -58,6 +62,7 @@ public final class TelemetryService implements Service {
     public void open(Host host) {
         ProcessMetrics.register(host.metrics(), host.threads());
         RelayStatus relay = host.hotPath().status();
+        pages.put("/", TelemetryService::statusPage);
         pages.put("/metrics", () -> new Reply(200, PrometheusText.CONTENT_TYPE, PrometheusText.of(host.metrics())));
         pages.put(
                 "/status",
@@ -111,12 +116,19 @@ public final class TelemetryService implements Service {
                     : Reply.text(405, "This server is read-only.");
             exchange.getResponseHeaders().set("Content-Type", reply.type);
             exchange.getResponseHeaders().set("Cache-Control", "no-store");
+            exchange.getResponseHeaders().set("Content-Security-Policy", NO_OUTSIDE_ASSETS);
             exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
             byte[] body = reply.body.getBytes(UTF_8);
             exchange.sendResponseHeaders(reply.code, isHead ? -1 : body.length);
             if (!isHead) {
                 exchange.getResponseBody().write(body);
             }
+        }
+    }
+
+    private static Reply statusPage() throws IOException {
+        try (InputStream page = requireNonNull(TelemetryService.class.getResourceAsStream("status.html"))) {
+            return new Reply(200, "text/html; charset=utf-8", new String(page.readAllBytes(), UTF_8));
         }
     }
 
