@@ -13,6 +13,7 @@ import dev.shredmesh.wire.shred.ShredView;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import picocli.CommandLine.Command;
@@ -45,10 +46,11 @@ public final class FanOutRun implements Callable<Integer> {
     private double seconds = 5;
 
     /** The CPU is that of all the subject's threads, over the sends that arrived. */
-    private record Cost(double cpuUsPerSend, double lostPercent) {
+    private record Cost(double cpuUsPerSend, double lostPercent, String byThread) {
         @Override
         public String toString() {
-            return String.format(Locale.ROOT, "cpu %.3f us a send  lost %.4f %%", cpuUsPerSend, lostPercent);
+            return String.format(
+                    Locale.ROOT, "cpu %.3f us a send  lost %.4f %%  (%s)", cpuUsPerSend, lostPercent, byThread);
         }
     }
 
@@ -100,14 +102,23 @@ public final class FanOutRun implements Callable<Integer> {
         try (UdpSocket source = Rig.bindLoopback()) {
             SendBatch outbox = source.newSendBatch(Rig.IGNORE_RESULTS);
             send(load, 0, warmUp, outbox, Endpoint.of(subject.feed()), audience);
-            long cpuNs = subject.cpuNs();
+            Map<String, Long> warmNs = subject.cpuNsByThread();
             long shreds = audience.shreds();
             send(load, warmUp, load.size(), outbox, Endpoint.of(subject.feed()), audience);
             long arrived = audience.shreds() - shreds;
             long due = (long) subscribers * (load.size() - warmUp);
-            return new Cost(
-                    (double) (subject.cpuNs() - cpuNs) / 1e3 / (double) arrived,
-                    100.0 * (double) (due - arrived) / (double) due);
+            double totalUs = 0;
+            StringJoiner byThread = new StringJoiner(", ");
+            for (Map.Entry<String, Long> thread : subject.cpuNsByThread().entrySet()) {
+                double us = (double) (thread.getValue() - warmNs.getOrDefault(thread.getKey(), 0L))
+                        / 1e3
+                        / (double) arrived;
+                totalUs += us;
+                if (us >= 0.005) {
+                    byThread.add(String.format(Locale.ROOT, "%s %.2f", thread.getKey(), us));
+                }
+            }
+            return new Cost(totalUs, 100.0 * (double) (due - arrived) / (double) due, byThread.toString());
         }
     }
 

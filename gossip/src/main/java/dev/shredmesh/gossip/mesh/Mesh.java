@@ -101,6 +101,7 @@ public final class Mesh {
         if (fault != null) {
             rejections.increment(fault);
         }
+        tickBy(nowNs + TICK_NS);
     }
 
     /** Does what is due, and returns how long the caller may wait before it calls again. */
