@@ -69,7 +69,8 @@ final class EntryTarget implements FuzzTarget {
                 transaction.signatureOffset(0),
                 Math.max(1, transaction.signatureCount()) * Signer.SIGNATURE_LENGTH);
         inside(transaction, transaction.messageOffset(), transaction.messageLength());
-        inside(transaction, transaction.keyOffset(0), transaction.keyCount() * Pubkey.LENGTH);
+        IntStream.range(0, transaction.keyCount())
+                .forEach(i -> inside(transaction, transaction.keyOffset(i), Pubkey.LENGTH));
         inside(transaction, transaction.blockhashOffset(), 32);
         if (transaction.configMask() != 0) {
             inside(transaction, transaction.configOffset(), Integer.bitCount(transaction.configMask()) * Integer.BYTES);

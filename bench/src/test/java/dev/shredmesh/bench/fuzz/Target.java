@@ -2,6 +2,7 @@ package dev.shredmesh.bench.fuzz;
 
 import dev.shredmesh.node.journal.JournalTarget;
 import dev.shredmesh.node.settings.Values;
+import dev.shredmesh.transfer.secure.FrameTarget;
 import java.util.function.Supplier;
 
 /** Every target, by the name that {@code ops/bin/fuzz} takes. */
@@ -13,6 +14,9 @@ enum Target {
     CLUSTER(ClusterTarget::new),
     REPAIR(RepairTarget::new),
     MESH(MeshTarget::new),
+    FRAME(FrameTarget::new),
+    TRANSFER(TransferTarget::new),
+    RELAY(RelayTarget::new),
     CAPTURE(CaptureTarget::new),
     JOURNAL(JournalTarget::new),
     ENV(TextTargets::env),
