@@ -1,9 +1,6 @@
 package dev.shredmesh.bench.stream;
 
-import dev.shredmesh.bench.rig.Driver;
 import dev.shredmesh.bench.rig.Load;
-import dev.shredmesh.bench.rig.Outcome;
-import dev.shredmesh.bench.rig.Pace;
 import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.bench.rig.Subject;
 import dev.shredmesh.node.grpc.jito.ShredstreamProxyGrpc;
@@ -12,7 +9,11 @@ import dev.shredmesh.node.grpc.v1.Status;
 import dev.shredmesh.node.grpc.v1.StreamGrpc;
 import dev.shredmesh.node.grpc.v1.SubscribeSlotsRequest;
 import dev.shredmesh.node.grpc.v1.SubscribeTransactionsRequest;
+import dev.shredmesh.node.net.ReceiveBatch;
+import dev.shredmesh.node.net.SendBatch;
+import dev.shredmesh.node.net.UdpSocket;
 import dev.shredmesh.wire.net.Endpoint;
+import dev.shredmesh.wire.shred.ShredView;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.NettyChannelBuilder;
 import io.grpc.stub.StreamObserver;
@@ -25,11 +26,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import org.agrona.IoUtil;
@@ -41,13 +44,20 @@ import picocli.CommandLine.Option;
         description =
                 "Drives a node that forwards, journals and serves all three gRPC streams, and counts what comes out of each. Exits with 1 if any lost anything.")
 public final class StreamLoadRun implements Callable<Integer> {
+    private static final int BURST = 32;
     private static final long PATIENCE_NS = TimeUnit.SECONDS.toNanos(10);
 
     @Option(names = "--rate", description = "Shreds a second. Default: ten times mainnet's.")
     private int rate = 66_000;
 
-    @Option(names = "--seconds", description = "All of them count, from the node's first shred.")
+    @Option(names = "--seconds", description = "Seconds at that rate.")
     private double seconds = 15;
+
+    @Option(
+            names = "--ramp",
+            description =
+                    "Seconds before those, in which the rate rises from nothing. Losses count from the first shred.")
+    private double rampSeconds = 8;
 
     @Option(names = "--set", paramLabel = "NAME=VALUE", description = "A setting for the node.")
     private Map<String, String> settings = new HashMap<>();
@@ -60,20 +70,20 @@ public final class StreamLoadRun implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Load load = Load.of(rate, seconds);
+        Load load = Load.of(rate, rampSeconds / 2 + seconds);
         Path journal = Files.createTempDirectory("shredmesh-journal");
         InetSocketAddress grpc = Rig.loopback(Rig.freePort());
         ManagedChannel channel = NettyChannelBuilder.forAddress(grpc)
                 .usePlaintext()
                 .directExecutor()
                 .build();
-        try (Driver driver = new Driver()) {
+        try (UdpSocket socket = Rig.bindLoopback()) {
             Map<String, String> all = new HashMap<>(settings);
-            all.put("SOF_FORWARD_TO", Endpoint.of(driver.sink()).toString());
+            all.put("SOF_FORWARD_TO", Endpoint.of(socket.localAddress()).toString());
             all.put("SOF_GRPC_BIND", Endpoint.of(grpc).toString());
             all.put("SOF_JOURNAL_DIR", journal.toString());
             try (Subject node = Subject.node(load, all, false)) {
-                return drive(load, driver, node, subscribe(channel, load)) ? 0 : 1;
+                return drive(load, socket, node, subscribe(channel, load)) ? 0 : 1;
             }
         } finally {
             channel.shutdownNow();
@@ -81,19 +91,39 @@ public final class StreamLoadRun implements Callable<Integer> {
         }
     }
 
-    private boolean drive(Load load, Driver driver, Subject node, List<Tally> tallies) throws IOException {
+    private boolean drive(Load load, UdpSocket socket, Subject node, List<Tally> tallies) {
         await(() -> node.metric("sof_grpc_subscribers") == tallies.size());
-        Rig.pinDriver();
-        Outcome outcome = driver.drive(load, node.feed(), new Pace(rate, 32, 1, 0), node::cpuNs);
-        tallies.add(new Tally("shreds forwarded", load.size(), outcome::delivered));
+        ReceiveBatch inbox = socket.newReceiveBatch(64);
+        AtomicLong forwarded = new AtomicLong();
+        LongSupplier drain = () -> {
+            for (int count = inbox.receive(); count > 0; count = inbox.receive()) {
+                forwarded.addAndGet(count);
+            }
+            return forwarded.get();
+        };
+        SendBatch outbox = socket.newSendBatch(Rig.IGNORE_RESULTS);
+        int rampShreds = (int) (rate * rampSeconds / 2);
+        send(load, 0, rampShreds, sent -> Math.sqrt(2 * sent * rampSeconds / rate), outbox, node, drain);
+        Map<String, Long> cpuBeforeNs = node.cpuNsByThread();
+        double elapsedSeconds = send(load, rampShreds, load.size(), sent -> sent / rate, outbox, node, drain);
+        StringJoiner cpu = new StringJoiner(", ");
+        node.cpuNsByThread().forEach((thread, ns) -> {
+            long percent = Math.round((double) (ns - cpuBeforeNs.getOrDefault(thread, 0L)) / 1e7 / elapsedSeconds);
+            if (percent > 0) {
+                cpu.add(thread + " " + percent);
+            }
+        });
+        tallies.add(new Tally("shreds forwarded", load.size(), drain));
         tallies.add(new Tally("shreds journalled", load.size(), () -> (long) node.metric("sof_journal_records_total")));
         boolean isWhole = await(() -> tallies.stream().allMatch(Tally::isMet));
         System.out.printf(
                 Locale.ROOT,
-                "JDK %d; %s; resident %d MB%n",
+                "JDK %d; %,.0f shreds/s for %.1f s; resident %d MB; percent of a core: %s%n",
                 Runtime.version().feature(),
-                outcome,
-                node.residentBytes() / 1_000_000);
+                (load.size() - rampShreds) / elapsedSeconds,
+                elapsedSeconds,
+                node.residentBytes() / 1_000_000,
+                cpu);
         for (Tally tally : tallies) {
             System.out.printf(
                     Locale.ROOT, "  %-18s %,10d of %,d%n", tally.name, tally.counted.getAsLong(), tally.expected);
@@ -105,6 +135,30 @@ public final class StreamLoadRun implements Callable<Integer> {
                 node.metric("sof_plugin_queue_high_water_ratio"),
                 node.metric("sof_queue_high_water_ratio", "\"journal\""));
         return isWhole;
+    }
+
+    /** It sleeps between bursts, since the node and the clients need the cores. Returns the seconds that it took. */
+    private static double send(
+            Load load,
+            int from,
+            int to,
+            DoubleUnaryOperator dueSeconds,
+            SendBatch outbox,
+            Subject node,
+            LongSupplier drain) {
+        Endpoint target = Endpoint.of(node.feed());
+        long startNs = System.nanoTime();
+        for (int next = from; next < to; next += BURST) {
+            drain.getAsLong();
+            LockSupport.parkNanos(startNs + (long) (dueSeconds.applyAsDouble(next - from) * 1e9) - System.nanoTime());
+            for (int i = next; i < Math.min(to, next + BURST); i++) {
+                ShredView shred = load.shred(i);
+                outbox.to(target, 0);
+                outbox.add(shred.buffer(), shred.offset(), shred.length());
+            }
+            outbox.flush();
+        }
+        return (double) (System.nanoTime() - startNs) / 1e9;
     }
 
     private static List<Tally> subscribe(ManagedChannel channel, Load load) {
