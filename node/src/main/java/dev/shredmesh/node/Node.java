@@ -99,8 +99,10 @@ public final class Node implements AutoCloseable {
     }
 
     /** For {@link WarmUp}: only what touches a shred, and silent. */
-    static Node understudy(Settings settings) {
-        return new Node(settings, true);
+    static Node understudy(Settings settings, StreamService real) {
+        Node node = new Node(settings, true);
+        node.stream.standInFor(real);
+        return node;
     }
 
     /** Returns once every socket is bound and every thread runs. If it throws, nothing is left open. */
@@ -173,7 +175,9 @@ public final class Node implements AutoCloseable {
             return;
         }
         try {
-            log.debug("Warmed up on {} shreds", WarmUp.run(relay, dataDir.path().resolve("warm-up"), () -> isClosing));
+            log.debug(
+                    "Warmed up on {} shreds",
+                    WarmUp.run(relay, stream, dataDir.path().resolve("warm-up"), () -> isClosing));
         } catch (IOException | UserException e) {
             log.warn("The warm-up failed, so the first shreds will be slow: {}", e.getMessage());
         }

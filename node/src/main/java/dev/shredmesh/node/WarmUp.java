@@ -8,6 +8,7 @@ import dev.shredmesh.node.net.SendBatch;
 import dev.shredmesh.node.net.UdpSocket;
 import dev.shredmesh.node.relay.RelaySettings;
 import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.stream.StreamService;
 import dev.shredmesh.wire.net.Addresses;
 import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.net.IpLiteral;
@@ -73,13 +74,14 @@ final class WarmUp implements SendBatch.Results {
     }
 
     /** Returns how many shreds came back. The directory is made and removed. */
-    static long run(RelaySettings real, Path directory, BooleanSupplier isCancelled) throws IOException {
+    static long run(RelaySettings real, StreamService stream, Path directory, BooleanSupplier isCancelled)
+            throws IOException {
         Network network = Network.fastest();
         IoUtil.delete(directory.toFile(), true);
         try (UdpSocket socket = network.bind(new InetSocketAddress(IpLiteral.parse("127.0.0.1"), 0));
                 Poller poller = network.newPoller()) {
             socket.requestReceiveBuffer(1 << 20);
-            return new WarmUp(socket, poller).rehearse(real, Files.createDirectory(directory), isCancelled);
+            return new WarmUp(socket, poller).rehearse(real, stream, Files.createDirectory(directory), isCancelled);
         } finally {
             IoUtil.delete(directory.toFile(), true);
         }
@@ -91,9 +93,11 @@ final class WarmUp implements SendBatch.Results {
     @Override
     public void onFailed(int token, int datagrams) {}
 
-    private long rehearse(RelaySettings real, Path directory, BooleanSupplier isCancelled) throws IOException {
+    private long rehearse(RelaySettings real, StreamService stream, Path directory, BooleanSupplier isCancelled)
+            throws IOException {
         long endNs = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(real.warmUpMs());
-        try (Node node = Node.understudy(Settings.of(settings(real, directory))).start()) {
+        try (Node node =
+                Node.understudy(Settings.of(settings(real, directory)), stream).start()) {
             List<List<SignedSet>> slots = new ArrayList<>();
             Endpoint feed = Endpoint.of(node.host().hotPath().feedAddresses().get(0));
             for (int slot = 0; System.nanoTime() - endNs < 0 && !isCancelled.getAsBoolean() && !isWarm(); slot++) {

@@ -95,11 +95,10 @@ public final class StreamLoadRun implements Callable<Integer> {
         await(() -> node.metric("sof_grpc_subscribers") == tallies.size());
         ReceiveBatch inbox = socket.newReceiveBatch(64);
         AtomicLong forwarded = new AtomicLong();
-        LongSupplier drain = () -> {
+        Runnable drain = () -> {
             for (int count = inbox.receive(); count > 0; count = inbox.receive()) {
                 forwarded.addAndGet(count);
             }
-            return forwarded.get();
         };
         SendBatch outbox = socket.newSendBatch(Rig.IGNORE_RESULTS);
         int rampShreds = (int) (rate * rampSeconds / 2);
@@ -113,9 +112,12 @@ public final class StreamLoadRun implements Callable<Integer> {
                 cpu.add(thread + " " + percent);
             }
         });
-        tallies.add(new Tally("shreds forwarded", load.size(), drain));
+        tallies.add(new Tally("shreds forwarded", load.size(), forwarded::get));
         tallies.add(new Tally("shreds journalled", load.size(), () -> (long) node.metric("sof_journal_records_total")));
-        boolean isWhole = await(() -> tallies.stream().allMatch(Tally::isMet));
+        boolean isWhole = await(() -> {
+            drain.run();
+            return tallies.stream().allMatch(Tally::isMet);
+        });
         System.out.printf(
                 Locale.ROOT,
                 "JDK %d; %,.0f shreds/s for %.1f s; resident %d MB; percent of a core: %s%n",
@@ -145,11 +147,11 @@ public final class StreamLoadRun implements Callable<Integer> {
             DoubleUnaryOperator dueSeconds,
             SendBatch outbox,
             Subject node,
-            LongSupplier drain) {
+            Runnable drain) {
         Endpoint target = Endpoint.of(node.feed());
         long startNs = System.nanoTime();
         for (int next = from; next < to; next += BURST) {
-            drain.getAsLong();
+            drain.run();
             LockSupport.parkNanos(startNs + (long) (dueSeconds.applyAsDouble(next - from) * 1e9) - System.nanoTime());
             for (int i = next; i < Math.min(to, next + BURST); i++) {
                 ShredView shred = load.shred(i);

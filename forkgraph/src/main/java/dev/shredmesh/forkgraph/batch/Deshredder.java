@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
  * <p>One thread owns it. It allocates for each slot and marker, and nothing for a shred, a set or a batch of entries.
  */
 public final class Deshredder implements ShredListener {
+    /** Twice as far back as admission lets shreds in. */
+    public static final int REMEMBERED_SLOTS = 2048;
+
     /** An {@link #outline} deshredder reads the payload of this many shreds at the start of each set. Markers fit. */
     private static final int OUTLINE_SHREDS = 4;
 
@@ -35,10 +38,16 @@ public final class Deshredder implements ShredListener {
     private final Counter excessVersions;
     private final Counter brokenLinks;
 
-    private Deshredder(@Nullable BatchListener batchListener, BlockListener blockListener, Metrics metrics) {
+    /**
+     * With no batch listener it finds the same blocks for far less: it reads markers, and no entries.
+     *
+     * @param rememberedSlots a slot's batches are not emitted again until this many newer slots have come
+     */
+    public Deshredder(
+            int rememberedSlots, @Nullable BatchListener batchListener, BlockListener blockListener, Metrics metrics) {
         PagePool pages =
                 new PagePool(MAX_WAITING_SETS, batchListener == null ? OUTLINE_SHREDS : ShredView.DATA_PER_SET);
-        this.slots = new SlotTable(pages);
+        this.slots = new SlotTable(rememberedSlots, pages);
         this.batches = new BatchAssembler(pages, batchListener, blockListener, metrics);
         this.blocks = new BlockAssembler(blockListener, metrics);
         this.blockListener = blockListener;
@@ -51,12 +60,12 @@ public final class Deshredder implements ShredListener {
     }
 
     public static Deshredder of(BatchListener batches, BlockListener blocks, Metrics metrics) {
-        return new Deshredder(batches, blocks, metrics);
+        return new Deshredder(REMEMBERED_SLOTS, batches, blocks, metrics);
     }
 
-    /** Finds the same blocks for far less: it reads markers, and no entries. */
+    /** With no batch listener. */
     public static Deshredder outline(BlockListener blocks, Metrics metrics) {
-        return new Deshredder(null, blocks, metrics);
+        return new Deshredder(REMEMBERED_SLOTS, null, blocks, metrics);
     }
 
     /** How much of a shred {@link #of} reads, from its start. */

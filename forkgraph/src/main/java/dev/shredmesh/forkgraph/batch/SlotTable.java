@@ -10,16 +10,18 @@ import org.jspecify.annotations.Nullable;
  * it away from the live slots. Finished slots stay, so that a shred that is admitted again emits nothing.
  */
 final class SlotTable {
-    private static final int MAX_SLOTS = 2048;
+
     private static final int MAX_SETS = 32_768;
 
     private final Long2ObjectHashMap<SlotSets> bySlot = new Long2ObjectHashMap<>();
     private final ArrayDeque<SlotSets> byArrival = new ArrayDeque<>();
     private final ArrayDeque<FecSet> unused = new ArrayDeque<>();
     private final PagePool pages;
+    private final int maxSlots;
     private int setCount;
 
-    SlotTable(PagePool pages) {
+    SlotTable(int maxSlots, PagePool pages) {
+        this.maxSlots = maxSlots;
         this.pages = pages;
     }
 
@@ -29,7 +31,7 @@ final class SlotTable {
     }
 
     SlotSets open(long slot) {
-        if (byArrival.size() == MAX_SLOTS) {
+        if (byArrival.size() == maxSlots) {
             forget(byArrival.remove());
         }
         SlotSets sets = new SlotSets(slot);

@@ -9,11 +9,13 @@ import dev.shredmesh.forkgraph.graph.SlotStatus;
 import dev.shredmesh.forkgraph.plugin.Gap;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.wire.entry.TransactionView;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.ShredListener;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.agrona.collections.ArrayUtil;
 
@@ -57,6 +59,14 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
 
     public boolean needsEntries() {
         return Arrays.stream(runners).anyMatch(runner -> runner.interests.needsEntries());
+    }
+
+    /** A plugin that does nothing with the events that these take. */
+    public Optional<Plugin> standIn() {
+        if (runners.length == 0) {
+            return Optional.empty();
+        }
+        return Optional.of(needsShreds() ? new TakesAll() : needsEntries() ? new TakesEntries() : new Plugin() {});
     }
 
     public List<PluginState> states() {
@@ -126,5 +136,18 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
         for (PluginRunner runner : runners) {
             runner.queue.offer(event, slot);
         }
+    }
+
+    private static class TakesEntries implements Plugin {
+        @Override
+        public void onBatch(Batch batch) {}
+
+        @Override
+        public void onTransaction(Batch batch, int index, TransactionView transaction) {}
+    }
+
+    private static final class TakesAll extends TakesEntries {
+        @Override
+        public void onShred(AdmittedShred shred) {}
     }
 }

@@ -11,10 +11,11 @@ import java.util.function.BooleanSupplier;
 import org.agrona.concurrent.IdleStrategy;
 
 /**
- * Wakes the stream thread only for a shred that may make a batch whole: the 32nd data shred of its set, or one that ends
- * a batch. A wake-up costs the relay a system call, and this saves all but one or two of a set's 32.
+ * Wakes the stream thread for a shred that may make a batch whole: the 32nd data shred of its set, or one that ends
+ * a batch. It rings at the 14th and 28th too, so that little is left to read then. A wake-up costs the relay a system call.
  */
 final class SetAlarm implements AdmissionListener {
+    private static final int SHREDS_PER_RING = 14;
     private static final int SLOTS = 16;
     private static final int SETS_PER_SLOT = ShredView.INDEX_LIMIT / ShredView.DATA_PER_SET;
 
@@ -42,7 +43,7 @@ final class SetAlarm implements AdmissionListener {
             isDue = true;
         } else {
             counts[row][set]++;
-            isDue |= shred.isDataComplete();
+            isDue |= shred.isDataComplete() || counts[row][set] % SHREDS_PER_RING == 0;
         }
     }
 

@@ -39,6 +39,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class StreamService implements Service {
     private static final int MAX_SLOTS = 65_536;
+    private static final int STAND_IN_SLOTS = 8;
     private static final int OUTLINE_QUEUE_SHREDS = 6144;
     private static final int QUEUE_SHREDS = 24_576;
     private static final Duration LONGEST_WAIT = Duration.ofMillis(100);
@@ -52,6 +53,7 @@ public final class StreamService implements Service {
     private final Optional<GrpcSettings> grpcSettings;
     private final Optional<Path> pluginDir;
     private final int pluginQueueBytes;
+    private int rememberedSlots = Deshredder.REMEMBERED_SLOTS;
     private @Nullable PluginDirectory directory;
     private @Nullable GrpcServer grpc;
     private @Nullable Plugins plugins;
@@ -99,6 +101,15 @@ public final class StreamService implements Service {
     /** Before the node starts. The name labels the plugin's thread and metrics. */
     public void add(String name, Plugin plugin) {
         embedded.add(Map.entry(name, plugin));
+    }
+
+    /**
+     * For the warm-up, before this opens and after the real service has: takes the same paths as that one, with none of its
+     * plugins, and forgets slots so soon that a short chain is new each time round.
+     */
+    public void standInFor(StreamService real) {
+        rememberedSlots = STAND_IN_SLOTS;
+        Objects.requireNonNull(real.plugins).standIn().ifPresent(plugin -> add("stand-in", plugin));
     }
 
     /** Once started. */
@@ -153,9 +164,7 @@ public final class StreamService implements Service {
     private void addAgent(Host host, Plugins all, ForkReport report) {
         HotPath hotPath = host.hotPath();
         ForkGraph graph = new ForkGraph(forks, leaders.schedule(), report, host.metrics());
-        Deshredder deshredder = all.needsEntries()
-                ? Deshredder.of(all, graph, host.metrics())
-                : Deshredder.outline(graph, host.metrics());
+        Deshredder deshredder = new Deshredder(rememberedSlots, all.needsEntries() ? all : null, graph, host.metrics());
         Tap tap;
         IdleStrategy idle;
         if (all.needsShreds()) {

@@ -16,14 +16,14 @@ class SetAlarmTest {
     private final List<byte[]> shreds = SyntheticChain.of(1, 1).next().dataShreds();
 
     @Test
-    void itRingsForTheShredThatEndsABatchAndForTheOneThatCompletesItsSet() {
+    void itRingsForTheEndOfABatchForTheShredThatCompletesASetAndTwiceBetween() {
         List<Integer> rung = IntStream.range(0, 32)
                 .map(i -> 31 - i)
                 .filter(i -> ringsFor(shreds.get(i)))
                 .boxed()
                 .toList();
 
-        assertThat(rung).containsExactly(31, 0);
+        assertThat(rung).containsExactly(31, 18, 4, 0);
     }
 
     @Test
