@@ -4,7 +4,8 @@ import dev.shredmesh.transfer.link.Stream;
 import dev.shredmesh.transfer.socket.NettyLoop;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
+import io.netty.handler.codec.quic.DefaultQuicStreamFrame;
+import io.netty.handler.codec.quic.QuicStreamChannel;
 import java.util.ArrayDeque;
 
 /** Writes frames in order. It hands the channel little at a time, so that what waits can still be dropped. */
@@ -33,13 +34,23 @@ final class FrameWriter {
     void add(ByteBuf message) {
         queuedBytes += message.readableBytes();
         waiting.add(message);
-        pump(IN_CHANNEL_BYTES);
+        pump();
     }
 
-    /** Follows every message that has not been dropped. */
-    ChannelFuture mark(int mark) {
-        pump(Long.MAX_VALUE);
-        return channel.writeAndFlush(header(mark, 0));
+    void mark(int mark) {
+        channel.writeAndFlush(header(mark, 0));
+    }
+
+    /**
+     * Follows every message that has not been dropped. On QUIC it carries the FIN, since the library may forget to send
+     * an empty one, and the stream would then keep its place for ever.
+     */
+    void lastMark(int mark) {
+        while (!waiting.isEmpty()) {
+            write(waiting.remove());
+        }
+        ByteBuf last = header(mark, 0);
+        channel.writeAndFlush(channel instanceof QuicStreamChannel ? new DefaultQuicStreamFrame(last, true) : last);
     }
 
     void drop() {
@@ -47,12 +58,12 @@ final class FrameWriter {
         waiting.clear();
     }
 
-    private void pump(long limitBytes) {
+    private void pump() {
         if (isPumping) {
             return;
         }
         isPumping = true;
-        while (inChannelBytes < limitBytes && !waiting.isEmpty()) {
+        while (inChannelBytes < IN_CHANNEL_BYTES && !waiting.isEmpty()) {
             write(waiting.remove());
         }
         isPumping = false;
@@ -78,7 +89,7 @@ final class FrameWriter {
         if (!hadRoom && hasRoom()) {
             onDrained.run();
         }
-        pump(IN_CHANNEL_BYTES);
+        pump();
     }
 
     private static ByteBuf header(int value, int spareBytes) {

@@ -14,9 +14,10 @@ import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.quic.QuicStreamChannel;
 import java.net.InetSocketAddress;
 import java.util.concurrent.TimeUnit;
@@ -79,6 +80,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         channel.config()
                 .setAllocator(NettyLoop.ALLOCATOR)
                 .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(64, 2048, READ_BYTES));
+        channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, channel instanceof QuicStreamChannel);
         channel.pipeline().addLast(this);
         connection.add(this);
     }
@@ -169,7 +171,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     public void abort() {
         handler = null;
         writer.drop();
-        // A QUIC stream that is reset never gives its place back, so it too ends with a mark.
+        // A mark and not a reset, which Netty would remember until the connection ends.
         if (state == State.OPEN && channel instanceof QuicStreamChannel) {
             linger(ABORT);
         } else if (state != State.LINGERING) {
@@ -193,6 +195,13 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         drain();
     }
 
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof ChannelInputShutdownEvent) {
+            channelInactive(context);
+        }
+    }
+
     /** What came before a broken connection is still delivered. */
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
@@ -207,8 +216,11 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
 
     @Override
     public boolean onHeader(int header) {
-        if (header == END || header == ABORT) {
-            onEnd(header == END && state == State.OPEN ? LinkFailure.CLOSED : connection.failure(Cause.ENDED));
+        if (header == END || header == ABORT || header == REFUSE) {
+            onEnd(
+                    header == END && state == State.OPEN
+                            ? LinkFailure.CLOSED
+                            : connection.failure(header == REFUSE ? Cause.NOT_ADDED : Cause.ENDED));
         } else if (state == State.LINGERING) {
             return false;
         } else if (state == State.OPEN
@@ -222,7 +234,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
             deadline.cancel();
             requireNonNull(handler).onOpen(this);
         } else {
-            fail(connection.failure(header == REFUSE ? Cause.NOT_ADDED : Cause.ENDED));
+            fail(connection.failure(Cause.ENDED));
         }
         return false;
     }
@@ -255,24 +267,21 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         }
     }
 
+    /** A QUIC stream closes by itself once each end has sent its last mark. */
     private void onEnd(LinkFailure cause) {
+        boolean hasSentLast = state == State.LINGERING;
         finish();
-        if (channel instanceof QuicStreamChannel quic) {
-            // It closes when the peer's FIN has been read, which lets QUIC forget it.
-            quic.shutdownOutput();
-        } else {
+        if (!(channel instanceof QuicStreamChannel)) {
             channel.close();
+        } else if (!hasSentLast) {
+            writer.lastMark(END);
         }
         tell(cause);
     }
 
     private void linger(int mark) {
         state = State.LINGERING;
-        ChannelFuture written = writer.mark(mark);
-        if (channel instanceof QuicStreamChannel quic) {
-            // Not sooner, or the FIN would pass what is queued.
-            written.addListener(done -> loop.execute(quic::shutdownOutput));
-        }
+        writer.lastMark(mark);
         deadline.cancel();
         deadline = loop.schedule(LINGER_NS, this::sever);
         resumeReading();
@@ -311,8 +320,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         if (state == State.OVER) {
             reader.release();
         } else if (isInputOver && reader.isDrained()) {
-            finish();
-            loop.execute(() -> tell(connection.failure(Cause.ENDED)));
+            fail(connection.failure(Cause.ENDED));
         }
     }
 

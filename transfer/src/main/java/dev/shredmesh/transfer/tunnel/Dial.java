@@ -27,6 +27,7 @@ final class Dial {
     private static final long REPEAT_NS = TimeUnit.MILLISECONDS.toNanos(400);
     private static final long GRACE_NS = TimeUnit.MILLISECONDS.toNanos(500);
     private static final long TIMEOUT_NS = TimeUnit.SECONDS.toNanos(6);
+    private static final long START_UP_NS = TimeUnit.SECONDS.toNanos(3);
     private static final int MAX_PARALLEL = 5;
     private static final int MAX_ATTEMPTS = RelayPool.MAX_CANDIDATES;
     private static final int MAX_PHRASES = 4;
@@ -143,11 +144,26 @@ final class Dial {
         if (best == null) {
             startNext(nowNs);
         }
-        if (attempts.stream().allMatch(attempt -> attempt.failure != null)) {
-            listener.onNotFound(failure());
-        } else {
+        if (attempts.stream().anyMatch(attempt -> attempt.failure == null)) {
             timer = home.loop().schedule(STEP_NS, this::step);
+        } else if (!askAgain(nowNs)) {
+            listener.onNotFound(failure());
         }
+    }
+
+    /** A peer that has only just started reserves in a moment, so the best relays that lacked it are asked again. */
+    private boolean askAgain(long nowNs) {
+        List<Attempt> again = attempts.stream()
+                .filter(attempt -> attempt.failure == Cause.ABSENT && nowNs - attempt.startedNs < START_UP_NS)
+                .limit(isSelfChosen ? 0 : MAX_PARALLEL)
+                .toList();
+        for (Attempt attempt : again) {
+            attempt.failure = null;
+            attempt.sentNs = nowNs;
+            timer.cancel();
+            timer = home.loop().schedule(REPEAT_NS, this::step);
+        }
+        return !again.isEmpty();
     }
 
     private void startNext(long nowNs) {
