@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import java.util.function.LongSupplier;
 import picocli.CommandLine.Command;
@@ -31,7 +32,7 @@ public final class ServeRun implements Callable<Integer> {
     private int rate = 20_000;
 
     @Option(names = "--warm-up", description = "Seconds that are not counted.")
-    private double warmUpSeconds = 3;
+    private double warmUpSeconds = 6;
 
     @Option(names = "--seconds", description = "Seconds that are.")
     private double seconds = 4;
@@ -56,7 +57,19 @@ public final class ServeRun implements Callable<Integer> {
         }
     }
 
-    private record Moment(long timeNs, long serverCpuNs) {}
+    private record Moment(long timeNs, Map<String, Long> cpuNs) {
+        /** Each thread that took a hundredth of the core or more. */
+        String sharesSince(Moment start, double spanNs) {
+            StringJoiner shares = new StringJoiner(", ");
+            cpuNs.forEach((thread, ns) -> {
+                double percent = 100 * (double) (ns - start.cpuNs.getOrDefault(thread, 0L)) / spanNs;
+                if (percent >= 1) {
+                    shares.add(String.format(Locale.ROOT, "%s %.0f %%", thread, percent));
+                }
+            });
+            return shares.toString();
+        }
+    }
 
     /** Fails if a shred was lost or the budget exceeded. */
     @Override
@@ -93,7 +106,7 @@ public final class ServeRun implements Callable<Integer> {
             List<Moment> moments = new ArrayList<>();
             Pace pace = new Pace(rate, 8, 1, (int) (rate * warmUpSeconds) / 8 * 8);
             LongSupplier cpuNs = () -> {
-                moments.add(new Moment(System.nanoTime(), node.cpuNsByThread().getOrDefault("repair-server", 0L)));
+                moments.add(new Moment(System.nanoTime(), node.cpuNsByThread()));
                 if (moments.size() == 1) {
                     flood.startCounting();
                 }
@@ -105,12 +118,12 @@ public final class ServeRun implements Callable<Integer> {
             double served = (double) flood.bytesBetween(startNs, startNs + (long) spanNs) * 1e9 / spanNs;
             System.out.printf(
                     Locale.ROOT,
-                    "%-13s %,7.0f requests/s  served %.1f %% of the budget  fullest second %,d B  server %.0f %% of the core%n  forwarding %s%n",
+                    "%-13s %,7.0f requests/s  served %.1f %% of the budget  fullest second %,d B%n  core: %s%n  forwarding %s%n",
                     phase,
                     (double) flood.counted() * 1e9 / spanNs,
                     100 * served / (double) BUDGET,
                     flood.mostBytesInASecond(),
-                    100 * (double) (moments.get(1).serverCpuNs - moments.get(0).serverCpuNs) / spanNs,
+                    moments.get(1).sharesSince(moments.get(0), spanNs),
                     outcome);
             return outcome.delivered() == outcome.sent()
                     && outcome.wrong() == 0

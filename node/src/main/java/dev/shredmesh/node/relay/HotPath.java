@@ -168,7 +168,7 @@ public final class HotPath implements AutoCloseable {
         return pulse.lastSlot();
     }
 
-    /** From any thread: whether, in the last half second, a shred took more than 5 ms to get through. */
+    /** From any thread: whether, in the last half second, shreds were more than 5 ms late for 50 ms on end. */
     public boolean isBackedUp(long nowNs) {
         return latency.isBackedUp(nowNs);
     }

@@ -11,6 +11,9 @@ final class Latency {
     private static final long HIGHEST_NS = TimeUnit.SECONDS.toNanos(60);
     private static final long WINDOW_NS = TimeUnit.SECONDS.toNanos(10);
     private static final long BACKED_UP_FROM_NS = TimeUnit.MILLISECONDS.toNanos(5);
+    /** A pause or a lost time slice makes shreds late too, but only a standing queue keeps them so. */
+    private static final long BACKED_UP_AFTER_NS = TimeUnit.MILLISECONDS.toNanos(50);
+
     private static final long BACKED_UP_FOR_NS = TimeUnit.MILLISECONDS.toNanos(500);
     private static final int DIGITS = 2;
 
@@ -19,6 +22,8 @@ final class Latency {
     private Histogram current = new Histogram(HIGHEST_NS, DIGITS);
     private Histogram previous = new Histogram(HIGHEST_NS, DIGITS);
     private long windowStartNs = System.nanoTime();
+    private boolean wasLate;
+    private long lateSinceNs;
     private volatile long backedUpUntilNs = windowStartNs;
 
     record Report(long count, double p50Us, double p90Us, double p99Us, double p999Us, double maxUs) {}
@@ -42,9 +47,14 @@ final class Latency {
     /** On the relay thread. */
     void record(long arrivalNs, long nowNs) {
         long latencyNs = nowNs - arrivalNs;
-        if (latencyNs > BACKED_UP_FROM_NS) {
-            backedUpUntilNs = nowNs + BACKED_UP_FOR_NS;
+        boolean isLate = latencyNs > BACKED_UP_FROM_NS;
+        if (isLate) {
+            lateSinceNs = wasLate ? lateSinceNs : arrivalNs;
+            if (nowNs - lateSinceNs > BACKED_UP_AFTER_NS) {
+                backedUpUntilNs = nowNs + BACKED_UP_FOR_NS;
+            }
         }
+        wasLate = isLate;
         recorder.recordValue(Math.max(0, Math.min(HIGHEST_NS, latencyNs)));
     }
 

@@ -188,7 +188,7 @@ public final class RepairService implements Service {
                 asking == null ? null : RepairStatus.Asking.of(asking, metrics),
                 asking == null ? null : asking.sample(),
                 whyNoServer().orElse(isStrict() ? "strict" : "on"),
-                whyNoServer().isPresent() ? null : RepairStatus.Serving.of(metrics));
+                whyNoServer().isPresent() ? null : RepairStatus.Serving.of(settings.server(), metrics));
     }
 
     private List<String> warnings() {

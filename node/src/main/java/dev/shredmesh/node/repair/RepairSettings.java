@@ -12,6 +12,7 @@ import java.util.Set;
 record RepairSettings(boolean isClientEnabled, List<PeerAddress> peers, ClientSettings client, ServerSettings server) {
     static final String PEERS = "SOF_REPAIR_PEERS";
 
+    private static final String BUDGET = "SOF_REPAIR_SERVE_MAX_BYTES_PER_SEC";
     private static final int MAX_MS = 60_000;
     private static final int MAX_LAG = 512;
     private static final long MAX_BYTES_PER_SEC = 10_000_000_000L;
@@ -75,9 +76,9 @@ record RepairSettings(boolean isClientEnabled, List<PeerAddress> peers, ClientSe
 
     private static ServerSettings server(Settings settings, Set<Pubkey> allowlist) {
         ServerSettings usual = ServerSettings.DEFAULT;
-        return new ServerSettings(
+        ServerSettings server = new ServerSettings(
                 settings.bytes(
-                        "SOF_REPAIR_SERVE_MAX_BYTES_PER_SEC",
+                        BUDGET,
                         usual.bytesPerSec(),
                         0,
                         MAX_BYTES_PER_SEC,
@@ -95,5 +96,10 @@ record RepairSettings(boolean isClientEnabled, List<PeerAddress> peers, ClientSe
                         1_000_000_000,
                         "Requests that one key may make."),
                 allowlist);
+        if (server.bytesPerSec() > 0 && server.bytesPerSec() < ServerSettings.MIN_BYTES_PER_SEC) {
+            throw settings.invalid(
+                    BUDGET, "expected 0, or at least " + ServerSettings.MIN_BYTES_PER_SEC + " so that a reply fits");
+        }
+        return server;
     }
 }

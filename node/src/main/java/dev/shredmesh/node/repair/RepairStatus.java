@@ -1,6 +1,7 @@
 package dev.shredmesh.node.repair;
 
 import dev.shredmesh.repair.client.ClientStatus;
+import dev.shredmesh.repair.server.ServerSettings;
 import dev.shredmesh.wire.metric.Metrics;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -43,8 +44,10 @@ record RepairStatus(
             long cacheMisses,
             long rateLimited,
             long queueDrops,
-            long errors) {
-        static Serving of(Metrics metrics) {
+            long errors,
+            long bytes,
+            long maxBytesPerSec) {
+        static Serving of(ServerSettings settings, Metrics metrics) {
             return new Serving(
                     metrics.value("sof_repair_serve_proven_peers"),
                     metrics.value("sof_repair_serve_requests_enqueued_total"),
@@ -52,7 +55,9 @@ record RepairStatus(
                     metrics.value("sof_repair_serve_cache_misses_total"),
                     metrics.value("sof_repair_serve_rate_limited_total"),
                     metrics.value("sof_repair_serve_queue_drops_total"),
-                    metrics.value("sof_repair_serve_errors_total"));
+                    metrics.value("sof_repair_serve_errors_total"),
+                    metrics.value("sof_repair_serve_sent_bytes_total"),
+                    settings.bytesPerSec());
         }
     }
 }

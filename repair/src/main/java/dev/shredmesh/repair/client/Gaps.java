@@ -61,11 +61,13 @@ final class Gaps {
     /** Call before each look at the gaps. */
     void advance(long nowNs) {
         boolean isStill = tip.isStalled(nowNs);
-        tip.followJump(nowNs);
-        if (tip.slot() == Tip.NONE) {
+        long before = tip.slot();
+        if (before == Tip.NONE) {
             return;
         }
-        firstSlot = Math.min(firstSlot, tip.slot());
+        tip.followJump(nowNs);
+        // After a jump back, what lies below was forgotten rather than missed.
+        firstSlot = tip.slot() < before ? tip.slot() : firstSlot;
         listUnseenSlots(nowNs);
         while (!slots.isEmpty() && slots.firstKey() < floor()) {
             forget(slots.firstKey());

@@ -11,6 +11,9 @@ import java.util.Set;
  */
 public record ServerSettings(
         long bytesPerSec, long unstakedBytesPerSec, int requestsPerPeerPerSec, Set<Pubkey> allowlist) {
+    /** Below this the burst that a budget allows would not hold one reply. */
+    public static final long MIN_BYTES_PER_SEC = 3000;
+
     public static final ServerSettings DEFAULT = new ServerSettings(12_000_000, 1_000_000, 256, Set.of());
 
     public ServerSettings {

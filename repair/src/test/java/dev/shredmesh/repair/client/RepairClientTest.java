@@ -204,6 +204,20 @@ class RepairClientTest {
     }
 
     @Test
+    void aTipThatWasDraggedAwayInAStallComesBack() {
+        cluster.withServers(1).playOn(20);
+        long far = FIRST_SLOT + 100_000;
+        cluster.observer.offer(Chain.block(far, far - 1, 1).get(0).data().get(0), Origin.TURBINE, cluster.now());
+        cluster.network.run(Duration.ofSeconds(3));
+        cluster.playOn(15);
+
+        damage(1, shred -> shred.leaf() < 33);
+
+        assertThat(cluster.incompleteSlots()).isEmpty();
+        assertThat(cluster.queries()).noneMatch(query -> query.slot() < FIRST_SLOT + 20);
+    }
+
+    @Test
     void aForgedLastShredChangesNothingAndItsSenderSinksInRank() {
         RepairPeer forger = cluster.addServer(ServerSettings.DEFAULT, sink -> (to, buffer, offset, length) -> {
             UnsafeBuffer copy = new UnsafeBuffer(new byte[length]);

@@ -46,7 +46,7 @@ class RepairSimulationTest {
 
     @Test
     void burstsBeyondParityAreMendedOnFewRequests() {
-        assertBurstsAreMended(4, 1000, 2);
+        assertBurstsAreMended(4, 300, 2);
     }
 
     @Tag("slow")
