@@ -8,6 +8,7 @@ import dev.shredmesh.bench.mesh.FanOutRun;
 import dev.shredmesh.bench.relay.RelayRun;
 import dev.shredmesh.bench.repair.PaceRun;
 import dev.shredmesh.bench.repair.ServeRun;
+import dev.shredmesh.bench.soak.SoakRun;
 import dev.shredmesh.bench.stream.PluginDelayRun;
 import dev.shredmesh.bench.stream.StreamLoadRun;
 import dev.shredmesh.bench.stream.WalkRun;
@@ -30,6 +31,7 @@ import picocli.CommandLine.Parameters;
             PaceRun.class,
             GossipBench.class,
             RelayRun.class,
+            SoakRun.class,
             FilesRun.class,
             FanOutRun.class,
             PluginDelayRun.class,

@@ -130,9 +130,18 @@ public final class Subject implements AutoCloseable {
     }
 
     public long residentBytes() {
+        return memoryBytes("VmRSS:");
+    }
+
+    /** Without mapped files, such as the journal's. */
+    public long anonymousBytes() {
+        return memoryBytes("RssAnon:");
+    }
+
+    private long memoryBytes(String field) {
         try (Stream<String> lines = Files.lines(proc("status"))) {
             return 1024
-                    * lines.filter(line -> line.startsWith("VmRSS:"))
+                    * lines.filter(line -> line.startsWith(field))
                             .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))
                             .sum();
         } catch (IOException e) {

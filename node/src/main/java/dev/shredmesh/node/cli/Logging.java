@@ -24,6 +24,8 @@ final class Logging {
         set("showShortLogName", "true");
         set("log.net.openhft", "warn");
         set("log.io.netty", "warn");
+        // It warns on a host without a hardware address, which only a channel's id would use.
+        set("log.io.netty.util.internal.MacAddressUtil", "error");
     }
 
     static void configure(Settings settings) {

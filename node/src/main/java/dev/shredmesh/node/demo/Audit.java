@@ -4,18 +4,18 @@ import java.util.BitSet;
 import java.util.Locale;
 
 /** Holds one node's output to the rule: every data shred, nothing twice, and nothing that the leader did not sign. */
-final class Audit {
+public final class Audit {
     private final BitSet seen = new BitSet();
     private final Ledger ledger;
     private long dataShreds;
     private long repeats;
     private long unsigned;
 
-    Audit(Ledger ledger) {
+    public Audit(Ledger ledger) {
         this.ledger = ledger;
     }
 
-    void onOutput(byte[] datagram) {
+    public void onOutput(byte[] datagram) {
         int place = ledger.placeOf(datagram);
         if (place == Ledger.UNKNOWN) {
             unsigned++;
@@ -31,12 +31,16 @@ final class Audit {
         return dataShreds;
     }
 
-    boolean isComplete() {
+    public boolean isComplete() {
         return dataShreds == ledger.dataShreds();
     }
 
+    public boolean isClean() {
+        return repeats == 0 && unsigned == 0;
+    }
+
     boolean isRight() {
-        return isComplete() && repeats == 0 && unsigned == 0;
+        return isComplete() && isClean();
     }
 
     @Override

@@ -9,7 +9,7 @@ import org.agrona.collections.IntArrayList;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** What the leader signed, as a checksum for each shred. */
-final class Ledger {
+public final class Ledger {
     static final int UNKNOWN = -1;
 
     private final IntArrayList checksums = new IntArrayList();
@@ -17,12 +17,12 @@ final class Ledger {
     private final ShredView view = new ShredView();
     private final ChainShape shape;
 
-    Ledger(ChainShape shape) {
+    public Ledger(ChainShape shape) {
         this.shape = shape;
     }
 
     /** Blocks come in slot order. */
-    void add(SyntheticBlock block) {
+    public void add(SyntheticBlock block) {
         block.shreds().forEach(shred -> checksums.addInt(checksum(shred)));
     }
 

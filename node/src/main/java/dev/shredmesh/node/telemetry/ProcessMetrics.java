@@ -6,6 +6,9 @@ import dev.shredmesh.wire.metric.Metrics;
 import java.lang.management.BufferPoolMXBean;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryPoolMXBean;
+import java.lang.management.MemoryUsage;
+import java.util.Objects;
 import java.util.function.ToDoubleBiFunction;
 import java.util.stream.Stream;
 
@@ -30,6 +33,14 @@ final class ProcessMetrics {
                 () -> (double) ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class).stream()
                         .filter(pool -> pool.getName().equals("direct"))
                         .mapToLong(BufferPoolMXBean::getMemoryUsed)
+                        .sum());
+        metrics.gauge(
+                "sof_jvm_heap_live_bytes",
+                "Heap in use after the last collection of each generation.",
+                () -> (double) ManagementFactory.getMemoryPoolMXBeans().stream()
+                        .map(MemoryPoolMXBean::getCollectionUsage)
+                        .filter(Objects::nonNull)
+                        .mapToLong(MemoryUsage::getUsed)
                         .sum());
         metrics.gauge("sof_jvm_threads", "Live Java threads.", () -> ManagementFactory.getThreadMXBean()
                 .getThreadCount());
