@@ -6,5 +6,5 @@ import picocli.CommandLine.Command;
 @Command(
         name = "files",
         description = "File transfer: against scp, from several peers, in memory, and BLAKE3 against b3sum.",
-        subcommands = {ScpRun.class, SwarmRun.class, MemoryRun.class, HashRun.class})
+        subcommands = {ScpRun.class, PathsRun.class, SwarmRun.class, MemoryRun.class, HashRun.class})
 public final class FilesRun {}
