@@ -7,9 +7,12 @@ import dev.shredmesh.wire.file.AtomicFile;
 import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.shred.ShredView;
 import java.io.IOException;
-import java.nio.file.AccessDeniedException;
+import java.nio.channels.ClosedByInterruptException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -22,6 +25,8 @@ import picocli.CommandLine.Spec;
 public final class JournalCommand {
     @Command(name = "export", description = "Writes the journal as a capture, whether or not the node runs.")
     static final class Export implements Runnable {
+        private static final long STOP_WAIT_SECONDS = 10;
+
         /** The journal does not record where a shred was sent to, so a pcap shows the default ingress. */
         private static final Endpoint DESTINATION = new Endpoint().setIpv4(0, 8001);
 
@@ -47,25 +52,45 @@ public final class JournalCommand {
             if (fromSlot < 0 || toSlot < fromSlot) {
                 throw new UserException("expected slots of at least 0, and --from-slot no higher than --to-slot");
             }
-            JournalReader journal = openJournal();
+            Path directory = JournalService.directory(envFile.settings())
+                    .orElseThrow(() -> new UserException(
+                            JournalService.DIRECTORY + " is not set: set it as for the node, or pass --env-file"));
+            JournalReader journal = open(directory);
+            CountDownLatch isOver = interruptOnSignal();
             try {
                 CaptureWriter.Format format = CaptureWriter.Format.of(file);
                 AtomicFile.write(file, out -> export(journal, new CaptureWriter(out, format)));
+            } catch (FileSystemException e) {
+                boolean isJournals = e.getFile() != null && Path.of(e.getFile()).startsWith(directory);
+                throw UserException.of(isJournals ? e.getFile() : file, e);
+            } catch (ClosedByInterruptException e) {
+                throw new UserException(file + " was not written: the export was stopped", e);
             } catch (IOException e) {
-                throw UserException.of(
-                        e instanceof AccessDeniedException denied
-                                        && !denied.getFile().endsWith(".draft")
-                                ? denied.getFile()
-                                : file,
-                        e);
+                throw UserException.of(file, e);
+            } finally {
+                isOver.countDown();
             }
             spec.commandLine().getOut().println("Wrote " + exported + " shreds to " + file);
         }
 
-        private JournalReader openJournal() {
-            Path directory = JournalService.directory(envFile.settings())
-                    .orElseThrow(() -> new UserException(
-                            JournalService.DIRECTORY + " is not set: set it as for the node, or pass --env-file"));
+        /** Otherwise Ctrl-C would leave a hidden draft, perhaps of many gigabytes. */
+        private static CountDownLatch interruptOnSignal() {
+            CountDownLatch isOver = new CountDownLatch(1);
+            Thread exporter = Thread.currentThread();
+            Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+                try {
+                    if (isOver.getCount() > 0) {
+                        exporter.interrupt();
+                        isOver.await(STOP_WAIT_SECONDS, TimeUnit.SECONDS);
+                    }
+                } catch (InterruptedException e) {
+                    Thread.currentThread().interrupt();
+                }
+            }));
+            return isOver;
+        }
+
+        private static JournalReader open(Path directory) {
             try {
                 JournalReader journal = new JournalReader(directory);
                 if (journal.isEmpty() && !Files.exists(directory.resolve(JournalWriter.LOCK_FILE))) {
