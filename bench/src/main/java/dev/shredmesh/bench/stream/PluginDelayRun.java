@@ -47,7 +47,7 @@ public final class PluginDelayRun implements Callable<Integer> {
     private int rate = 6600;
 
     @Option(names = "--warm-up", description = "Seconds at 60,000 shreds a second that are not counted.")
-    private double warmUpSeconds = 6;
+    private double warmUpSeconds = 2;
 
     @Option(names = "--seconds", description = "Seconds of each case.")
     private double seconds = 5;
@@ -65,7 +65,7 @@ public final class PluginDelayRun implements Callable<Integer> {
     public Integer call() throws IOException {
         int warm = wholeSlots(WARM_UP_RATE * warmUpSeconds);
         int each = wholeSlots(rate * seconds);
-        Load load = new Load(1, SETS_PER_SLOT, warm + 2 * each);
+        Load load = new Load(1, SETS_PER_SLOT, warm + 3 * each);
         Load floorLoad = new Load(1, SETS_PER_SLOT, each);
         Rig.pinDriver();
         double floorUs = floorDelayUs(floorLoad);
@@ -77,8 +77,8 @@ public final class PluginDelayRun implements Callable<Integer> {
                 UdpSocket sink = Rig.bindLoopback();
                 Subject node = Subject.node(load, nodeSettings(plugins, sender, sink), !isUnpinned)) {
             sender.run(node.feed(), 0, warm, WARM_UP_RATE, true);
-            print("data shreds only  ", sender.run(node.feed(), warm, warm + each, rate, false), floorUs);
-            print("half of it rebuilt", sender.run(node.feed(), warm + each, load.size(), rate, true), floorUs);
+            print("data shreds only  ", sender.run(node.feed(), warm, warm + 2 * each, rate, false), floorUs);
+            print("half of it rebuilt", sender.run(node.feed(), warm + 2 * each, load.size(), rate, true), floorUs);
         } finally {
             IoUtil.delete(plugins.toFile(), true);
         }
@@ -157,12 +157,13 @@ public final class PluginDelayRun implements Callable<Integer> {
             Endpoint target = Endpoint.of(node);
             SendBatch outbox = socket.newSendBatch(Rig.IGNORE_RESULTS);
             long startNs = System.nanoTime();
+            long sent = 0;
             int sentOfSet = 0;
             for (int i = from; i < to; i++) {
                 ShredView shred = load.shred(i);
                 sentOfSet = i % ShredView.SHREDS_PER_SET == 0 ? 0 : sentOfSet;
-                collectUntil(startNs + (i - from) * 1_000_000_000L / rate, delays);
                 if (withCode || shred.isData()) {
+                    collectUntil(startNs + sent++ * 1_000_000_000L / rate, delays);
                     if (++sentOfSet == ShredView.DATA_PER_SET) {
                         neededSentNs[i / ShredView.SHREDS_PER_SET] = System.nanoTime();
                     }

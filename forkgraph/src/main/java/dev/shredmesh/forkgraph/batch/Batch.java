@@ -115,7 +115,7 @@ public final class Batch {
         return bytes;
     }
 
-    /** The room that {@link #writeRecord} takes. */
+    /** The room that {@link #writeRecord} takes. The three record methods are the node's own, and not plugin API. */
     public int recordLength() {
         return HEADER_LENGTH + length();
     }

@@ -3,6 +3,7 @@ package dev.shredmesh.node.grpc;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.node.thread.Threads;
+import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.Addresses;
 import io.grpc.Attributes;
@@ -32,6 +33,10 @@ public final class GrpcServer implements AutoCloseable {
     private static final int MAX_CALLS_PER_CONNECTION = 128;
     private static final Attributes.Key<Boolean> IS_COUNTED = Attributes.Key.create("counted");
 
+    /** grpc-java logs a stack trace for each connection that fails, which any port scan would fill the log with. */
+    private static final java.util.logging.Logger CONNECTION_LOG =
+            java.util.logging.Logger.getLogger("io.grpc.netty.NettyServerTransport.connections");
+
     private final EventLoopGroup loop =
             new MultiThreadIoEventLoopGroup(1, Threads.daemons("grpc"), NioIoHandler.newFactory());
     private final HealthStatusManager health = new HealthStatusManager();
@@ -42,9 +47,10 @@ public final class GrpcServer implements AutoCloseable {
     public record State(String address, int subscribers, long cutOff) {}
 
     public GrpcServer(GrpcSettings settings, Metrics metrics) {
+        CONNECTION_LOG.setLevel(java.util.logging.Level.WARNING);
         streams = new Streams(settings, metrics);
         try {
-            server = builder(settings).build().start();
+            server = builder(settings, metrics).build().start();
         } catch (IOException e) {
             stopLoop();
             throw UserException.of(
@@ -78,14 +84,14 @@ public final class GrpcServer implements AutoCloseable {
         stopLoop();
     }
 
-    private NettyServerBuilder builder(GrpcSettings settings) throws IOException {
+    private NettyServerBuilder builder(GrpcSettings settings, Metrics metrics) throws IOException {
         NettyServerBuilder builder = NettyServerBuilder.forAddress(
                         settings.bind().resolve())
                 .channelType(NioServerSocketChannel.class)
                 .bossEventLoopGroup(loop)
                 .workerEventLoopGroup(loop)
                 .directExecutor()
-                .addTransportFilter(connectionLimit(settings.maxSubscribers() + SPARE_CONNECTIONS))
+                .addTransportFilter(connectionLimit(settings.maxSubscribers() + SPARE_CONNECTIONS, metrics))
                 .maxInboundMessageSize(MAX_REQUEST_BYTES)
                 .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
                 .handshakeTimeout(10, TimeUnit.SECONDS)
@@ -108,12 +114,16 @@ public final class GrpcServer implements AutoCloseable {
         return ProtoReflectionService.newInstance();
     }
 
-    private static ServerTransportFilter connectionLimit(int limit) {
+    private static ServerTransportFilter connectionLimit(int limit, Metrics metrics) {
         Semaphore connections = new Semaphore(limit);
+        Counter refusals =
+                metrics.counter("sof_grpc_refused_connections_total", "Connections closed because too many were open.");
+        metrics.gauge("sof_grpc_connections", "Open gRPC connections.", () -> limit - connections.availablePermits());
         return new ServerTransportFilter() {
             @Override
             public Attributes transportReady(Attributes attributes) {
                 if (!connections.tryAcquire()) {
+                    refusals.increment();
                     throw new IllegalStateException("more than " + limit + " connections"); // Closes this one.
                 }
                 return attributes.toBuilder().set(IS_COUNTED, true).build();

@@ -1,5 +1,6 @@
 package dev.shredmesh.node.grpc;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -15,10 +16,13 @@ import dev.shredmesh.wire.synthetic.Markers;
 import dev.shredmesh.wire.synthetic.SyntheticBlock;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import org.agrona.CloseHelper;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -193,6 +197,27 @@ class GrpcServerTest {
         assertThat(relay.node.metric("sof_grpc_cut_off_total", "reason", "slow"))
                 .isEqualTo(1);
         assertThat(stalled.status()).startsWith("8 the client is too slow");
+    }
+
+    @Test
+    void connectionsBeyondTheLimitAreClosedUntilOthersLeave() throws IOException {
+        InetSocketAddress server = relay.node.grpcAddress().orElseThrow();
+        List<Socket> sockets = new ArrayList<>();
+        try {
+            while (sockets.size() < 3 + 64) {
+                Socket socket = new Socket(server.getAddress(), server.getPort());
+                sockets.add(socket);
+                socket.getOutputStream().write("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\4\0\0\0\0\0".getBytes(US_ASCII));
+            }
+            ChainNode.until(() -> relay.node.metric("sof_grpc_connections") == sockets.size());
+            assertThatThrownBy(() -> call(SLOTS, new byte[0])).isInstanceOf(IOException.class);
+            assertThat(relay.node.metric("sof_grpc_refused_connections_total")).isPositive();
+        } finally {
+            CloseHelper.closeAll(sockets);
+        }
+        ChainNode.until(() -> relay.node.metric("sof_grpc_connections") == 0);
+        call(SLOTS, new byte[0]);
+        assertThat(relay.node.metric("sof_grpc_subscribers")).isEqualTo(1);
     }
 
     @Test

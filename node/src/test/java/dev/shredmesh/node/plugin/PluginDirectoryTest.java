@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.spi.ToolProvider;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -65,6 +66,7 @@ class PluginDirectoryTest {
 
     /** Built as docs/plugins.md says, and run by the real commands. */
     @Test
+    @Tag("slow")
     void theExamplePluginFollowsItsTransactionsToFinalityOrOrphanhood() throws IOException {
         String example = Vectors.checkout().resolve("docs/example-plugin").toString();
         Path plugins = Files.createDirectory(dir.resolve("plugins"));

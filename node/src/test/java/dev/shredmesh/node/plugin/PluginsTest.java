@@ -10,6 +10,7 @@ import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.embed.EmbeddedNode;
 import dev.shredmesh.node.fixture.ChainNode;
 import dev.shredmesh.wire.entry.TransactionView;
+import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.ShredView;
 import dev.shredmesh.wire.shred.SignedSet;
@@ -152,6 +153,19 @@ class PluginsTest {
             assertThat(relay.status().get("warnings").toString()).contains("Plugin a-2 threw as it started");
             assertThat(relay.node.end()).isNotDone();
         }
+    }
+
+    @Test
+    void everyPluginIsToldOfShredsThatTheDeshredderLost() {
+        try (Plugins plugins = new Plugins(1 << 20, new Metrics())) {
+            plugins.add("healthy", healthy);
+            plugins.start();
+            plugins.onShredsLost(7);
+            plugins.flush();
+            until(() -> !healthy.gaps.isEmpty());
+        }
+
+        assertThat(healthy.gaps).containsExactly(new Gap(Gap.Cause.SHREDS_LOST, 7, Gap.UNKNOWN_SLOT, Gap.UNKNOWN_SLOT));
     }
 
     @Test
