@@ -17,6 +17,11 @@ public final class Unpacker implements AutoCloseable {
         this.maxChunkBytes = sizes.max();
     }
 
+    /** Whether the payload is the chunk itself. It needs no memory, so any lane may ask ahead of the one that writes. */
+    public static boolean isRaw(Chunk chunk, ByteBuf payload) {
+        return chunk.matches(payload.nioBuffer());
+    }
+
     /**
      * The raw bytes, valid until the next call, or null if they are not the chunk's. A payload shorter than the chunk
      * is a zstd frame, whose output is capped at the chunk's size.

@@ -6,12 +6,12 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Saves a checkpoint beside the writing, each second or 64 MiB. The disk so works all along, and the last fsync is short.
+ * Saves a checkpoint beside the writing, each second or 256 MiB. The disk so works all along, and the last fsync is short.
  * The loop owns it.
  */
 public final class Checkpointer {
     private static final long INTERVAL_NS = TimeUnit.SECONDS.toNanos(1);
-    private static final long INTERVAL_BYTES = 64 << 20;
+    private static final long INTERVAL_BYTES = 256 << 20;
 
     private final Staging staging;
     private final Lane lane;

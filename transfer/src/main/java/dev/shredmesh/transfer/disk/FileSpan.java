@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /** The files of a table as one sequence of bytes, with the few most recently used kept open. One thread at a time. */
 public final class FileSpan implements ByteSource, Closeable {
@@ -23,26 +24,39 @@ public final class FileSpan implements ByteSource, Closeable {
     private final Map<Integer, FileChannel> open = new LinkedHashMap<>(2 * MAX_OPEN, 1, true);
     private final FileTable table;
     private final Opener opener;
+    private final @Nullable UncachedIo uncached;
 
     @FunctionalInterface
     interface Opener {
         FileChannel open(int file) throws IOException;
     }
 
-    FileSpan(FileTable table, Opener opener) {
+    FileSpan(FileTable table, Opener opener, @Nullable UncachedIo uncached) {
         this.table = table;
+        this.uncached = uncached;
         this.opener = opener;
     }
 
     /** A file that has shrunk or vanished fails the read as changed. */
     public static FileSpan reading(FileTable table, IntFunction<Path> paths) {
-        return new FileSpan(table, file -> {
+        return new FileSpan(table, readerOf(table, paths), null);
+    }
+
+    /** As {@link #reading}, but a large file is read from the disk itself. */
+    public static FileSpan rereading(FileEntry entry, Path path) {
+        FileTable table = new FileTable(List.of(entry));
+        return new FileSpan(
+                table, readerOf(table, only -> path), new UncachedIo(only -> path, StandardOpenOption.READ));
+    }
+
+    private static Opener readerOf(FileTable table, IntFunction<Path> paths) {
+        return file -> {
             try {
                 return FileChannel.open(paths.apply(file), StandardOpenOption.READ, LinkOption.NOFOLLOW_LINKS);
             } catch (NoSuchFileException gone) {
                 throw Failure.changed(table.entries().get(file).path());
             }
-        });
+        };
     }
 
     public static FileSpan reading(FileEntry entry, Path path) {
@@ -60,6 +74,9 @@ public final class FileSpan implements ByteSource, Closeable {
             channel.close();
         }
         open.clear();
+        if (uncached != null) {
+            uncached.close();
+        }
     }
 
     void write(long offset, ByteBuffer bytes) throws IOException {
@@ -86,9 +103,12 @@ public final class FileSpan implements ByteSource, Closeable {
             int file = table.fileAt(at);
             buffer.limit((int) Math.min(limit, buffer.position() + table.startOf(file + 1) - at));
             long position = at - table.startOf(file);
-            int moved = isWrite
-                    ? channelOf(file).write(buffer, position)
-                    : channelOf(file).read(buffer, position);
+            FileChannel channel = channelOf(file);
+            int moved = buffer.remaining();
+            if (uncached == null
+                    || !uncached.move(file, table.entries().get(file).size(), position, buffer, isWrite)) {
+                moved = isWrite ? channel.write(buffer, position) : channel.read(buffer, position);
+            }
             if (moved <= 0) {
                 throw Failure.changed(table.entries().get(file).path());
             }

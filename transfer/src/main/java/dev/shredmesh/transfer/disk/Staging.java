@@ -13,6 +13,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashSet;
@@ -46,7 +47,8 @@ public final class Staging implements ByteSource, Closeable {
         this.directory = directory;
         this.key = key;
         this.table = table;
-        this.span = new FileSpan(table, this::openPart);
+        this.span = new FileSpan(
+                table, this::openPart, new UncachedIo(this::partOf, StandardOpenOption.READ, StandardOpenOption.WRITE));
     }
 
     public static boolean exists(Destination destination, Hash key) {
@@ -72,6 +74,10 @@ public final class Staging implements ByteSource, Closeable {
 
     public synchronized Checkpoint checkpoint() {
         return new Checkpoint((BitSet) held.clone(), heldBytes);
+    }
+
+    public synchronized boolean holds(Chunk chunk) {
+        return held.get(chunk.index());
     }
 
     public synchronized long heldBytes() {

@@ -16,15 +16,18 @@ import java.nio.charset.StandardCharsets;
 import java.util.BitSet;
 import java.util.function.Consumer;
 
-/** The partial file of a download, with its checkpoint. Called on the loop; the work is done on the download's lane. */
+/** The partial file of a download, with its checkpoint. Called on the loop; blocks are hashed on one lane and written on another. */
 final class BlockFile {
     private final Manifest manifest;
     private final Staging staging;
+    private final Lane hashing;
     private final Lane lane;
     private final Checkpointer checkpointer;
     private final Unpacker unpacker;
+    private boolean isClosed;
 
-    BlockFile(Manifest manifest, Staging staging, Lane lane, Checkpointer checkpointer) {
+    BlockFile(Manifest manifest, Staging staging, Lane hashing, Lane lane, Checkpointer checkpointer) {
+        this.hashing = hashing;
         this.manifest = manifest;
         this.staging = staging;
         this.lane = lane;
@@ -61,9 +64,16 @@ final class BlockFile {
 
     /** Writes the block if it matches its hash, says whether it did, and releases the payload. */
     void store(int index, ByteBuf payload, Consumer<Boolean> then) {
-        lane.submit(() -> write(manifest.chunk(index), payload), isGood -> {
-            checkpointer.onHeld(staging.heldBytes());
-            then.accept(isGood);
+        Chunk block = manifest.chunk(index);
+        hashing.submit(() -> Unpacker.isRaw(block, payload), isProven -> {
+            if (isClosed) {
+                payload.release();
+                return;
+            }
+            lane.submit(() -> write(block, payload, isProven), isGood -> {
+                checkpointer.onHeld(staging.heldBytes());
+                then.accept(isGood);
+            });
         });
     }
 
@@ -72,13 +82,15 @@ final class BlockFile {
     }
 
     void close() {
+        isClosed = true;
         lane.finish(unpacker::close, () -> {});
     }
 
-    private boolean write(Chunk block, ByteBuf payload) throws IOException {
+    private boolean write(Chunk block, ByteBuf payload, boolean isProven) throws IOException {
         try {
-            ByteBuffer raw = unpacker.verified(block, payload);
-            if (raw != null) {
+            ByteBuffer raw = isProven ? payload.nioBuffer() : unpacker.verified(block, payload);
+            // A stolen block's second copy may come after the file has been published.
+            if (raw != null && !staging.holds(block)) {
                 staging.write(block.offset(), raw);
                 staging.mark(block, true);
             }

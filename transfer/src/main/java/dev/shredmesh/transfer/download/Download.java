@@ -97,7 +97,7 @@ public final class Download {
         BlockFile fetched = Objects.requireNonNull(file);
         transfer.enter(TransferStatus.State.VERIFYING);
         // The last of the data goes to disk while it is read again.
-        engine.lane(request.directory(), this::stop).run(fetched.staging()::save, () -> {});
+        newLane().run(fetched.staging()::save, () -> {});
         lane.submit(
                 () -> fetched.staging().partAtFullLength(0),
                 part -> FileCheck.start(
@@ -209,12 +209,13 @@ public final class Download {
             transfer.warn(staging.warning());
             resume(staging.heldBytes());
             file = new BlockFile(
-                    wanted.manifest,
-                    staging,
-                    lane,
-                    new Checkpointer(staging, engine.lane(request.directory(), this::stop), engine.loop()));
+                    wanted.manifest, staging, newLane(), lane, new Checkpointer(staging, newLane(), engine.loop()));
             Objects.requireNonNull(swarm).fill(file);
         }
+    }
+
+    private Lane newLane() {
+        return engine.lane(request.directory(), this::stop);
     }
 
     private void resume(long heldBytes) {

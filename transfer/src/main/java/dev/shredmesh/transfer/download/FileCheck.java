@@ -63,7 +63,7 @@ final class FileCheck {
         private final Lane lane;
 
         Reader(Engine engine, FileEntry entry, Path file, Consumer<Failure> otherwise) {
-            this.span = FileSpan.reading(entry, file);
+            this.span = FileSpan.rereading(entry, file);
             this.otherwise = otherwise;
             this.lane = engine.lane(file, this::fail);
         }

@@ -46,9 +46,9 @@ final class Assembly implements Intake {
     }
 
     @Override
-    public void take(Message type, ByteBuf body) throws IOException {
+    public void take(Message type, ByteBuf body, boolean isProven) throws IOException {
         if (type == Message.CHUNK) {
-            onChunk(Fields.readChunk(body, sizes), body);
+            onChunk(Fields.readChunk(body, sizes), body, isProven);
         } else if (type == Message.HELD) {
             onHeld(Fields.readChunk(body, sizes));
         } else if (stripes == null) {
@@ -102,11 +102,11 @@ final class Assembly implements Intake {
         }
     }
 
-    private void onChunk(Chunk chunk, ByteBuf payload) throws IOException {
+    private void onChunk(Chunk chunk, ByteBuf payload, boolean isProven) throws IOException {
         if (ledger.has(chunk.index())) {
             return;
         }
-        ByteBuffer raw = unpacker.verified(chunk, payload);
+        ByteBuffer raw = isProven ? payload.nioBuffer() : unpacker.verified(chunk, payload);
         if (raw == null) {
             corruptChunks++;
         } else {

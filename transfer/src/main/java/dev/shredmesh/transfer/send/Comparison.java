@@ -60,7 +60,7 @@ final class Comparison implements Intake {
     }
 
     @Override
-    public void take(Message type, ByteBuf body) throws IOException {
+    public void take(Message type, ByteBuf body, boolean isProven) throws IOException {
         if (type != Message.HELD) {
             throw type.unexpected();
         }

@@ -16,7 +16,8 @@ interface Intake extends Closeable {
     /** The chunks that need not be sent. Any thread may ask. */
     Checkpoint heldAtStart();
 
-    void take(Message type, ByteBuf body) throws IOException;
+    /** {@code isProven} says that the message is a chunk whose raw payload has already matched its hash. */
+    void take(Message type, ByteBuf body, boolean isProven) throws IOException;
 
     Tally tally();
 

@@ -1,5 +1,7 @@
 package dev.shredmesh.transfer.send;
 
+import dev.shredmesh.transfer.chunk.Chunk;
+import dev.shredmesh.transfer.chunk.Unpacker;
 import dev.shredmesh.transfer.disk.Checkpoint;
 import dev.shredmesh.transfer.disk.Checkpointer;
 import dev.shredmesh.transfer.disk.Destination;
@@ -22,6 +24,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The receiving end of one attempt. It passes the streams' messages to its {@link Intake}, and returns credit. */
@@ -33,6 +36,7 @@ final class Receiver {
     private final long ticket;
     private final String peer;
     private final Transfer transfer;
+    private final Lane hashing;
     private final Lane lane;
     private final Throttle throttle;
     private @Nullable Intake intake;
@@ -53,6 +57,7 @@ final class Receiver {
         this.ticket = ticket;
         this.peer = engine.nameOf(first.stream().peer());
         this.throttle = engine.throttle(engine.download());
+        this.hashing = engine.lane(destination.directory(), this::stop);
         this.lane = engine.lane(destination.directory(), this::stop);
         this.transfer = engine.transfers()
                 .add(
@@ -98,17 +103,32 @@ final class Receiver {
         transfer.addWireBytes(bytes);
         engine.counters().receivedBytes.add(bytes);
         if (type == Message.TRAILER) {
-            onTrailer(open, body.readInt(), Fields.readHash(body));
+            int chunkCount = body.readInt();
+            Hash root = Fields.readHash(body);
+            inTurn(bytes, () -> false, unused -> onTrailer(open, chunkCount, root));
             return;
         }
+        Chunk chunk = type == Message.CHUNK
+                ? Fields.readChunk(body.slice(), offer.table().chunkSizes())
+                : null;
         body.retain();
-        throttle.pass(bytes, () -> {
-            if (isEnded) {
-                body.release();
-            } else {
-                lane.submit(() -> take(open, type, body), latest -> onTaken(latest, Credit.costOf(bytes)));
-            }
-        });
+        inTurn(
+                bytes,
+                () -> chunk != null && Unpacker.isRaw(chunk, body.slice().skipBytes(Fields.CHUNK_BYTES)),
+                isProven -> {
+                    if (isEnded) {
+                        body.release();
+                    } else {
+                        lane.submit(
+                                () -> take(open, type, body, isProven),
+                                latest -> onTaken(latest, Credit.costOf(bytes)));
+                    }
+                });
+    }
+
+    /** Messages keep their order through the rate limit and the hashing, which runs while the lane waits for the disk. */
+    private void inTurn(int bytes, Lane.Job<Boolean> proof, Consumer<Boolean> then) {
+        throttle.pass(bytes, () -> hashing.submit(proof, then));
     }
 
     private Intake openIntake(Hash key) throws IOException {
@@ -139,9 +159,9 @@ final class Receiver {
         legs.get(0).send(new Acceptance(ticket, engine.download().bytesPerSec(), held).encode());
     }
 
-    private static Intake.Tally take(Intake intake, Message type, ByteBuf body) throws IOException {
+    private static Intake.Tally take(Intake intake, Message type, ByteBuf body, boolean isProven) throws IOException {
         try {
-            intake.take(type, body);
+            intake.take(type, body, isProven);
             return intake.tally();
         } finally {
             body.release();
@@ -169,21 +189,16 @@ final class Receiver {
     }
 
     private void onTrailer(Intake open, int chunkCount, Hash root) {
-        if (++trailers < offer.streams()) {
+        if (++trailers < offer.streams() || isEnded) {
             return;
         }
-        throttle.pass(0, () -> {
-            if (isEnded) {
-                return;
+        transfer.identify(root);
+        transfer.enter(TransferStatus.State.VERIFYING);
+        lane.submit(open::sweep, swept -> {
+            onTaken(swept, 0);
+            if (!isEnded) {
+                lane.submit(() -> open.finish(chunkCount, root), this::onFinished);
             }
-            transfer.identify(root);
-            transfer.enter(TransferStatus.State.VERIFYING);
-            lane.submit(open::sweep, swept -> {
-                onTaken(swept, 0);
-                if (!isEnded) {
-                    lane.submit(() -> open.finish(chunkCount, root), this::onFinished);
-                }
-            });
         });
     }
 
