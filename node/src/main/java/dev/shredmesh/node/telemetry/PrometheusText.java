@@ -9,6 +9,8 @@ import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshot;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
+import io.prometheus.metrics.model.snapshots.Quantiles;
+import io.prometheus.metrics.model.snapshots.SummarySnapshot;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.List;
@@ -16,6 +18,8 @@ import java.util.List;
 /** Writes {@link Metrics} in Prometheus's text format. */
 final class PrometheusText {
     static final String CONTENT_TYPE = PrometheusTextFormatWriter.CONTENT_TYPE;
+
+    private static final String QUANTILE = "quantile";
 
     private PrometheusText() {}
 
@@ -42,6 +46,9 @@ final class PrometheusText {
                             .build()));
             return counter.build();
         }
+        if (reading.samples().keySet().stream().anyMatch(labels -> labels.indexOf(QUANTILE) == 0)) {
+            return summary(reading);
+        }
         GaugeSnapshot.Builder gauge =
                 GaugeSnapshot.builder().name(reading.name()).help(reading.help());
         reading.samples()
@@ -50,6 +57,19 @@ final class PrometheusText {
                         .value(value)
                         .build()));
         return gauge.build();
+    }
+
+    /** Prometheus keeps the label {@code quantile} for summaries. */
+    private static MetricSnapshot summary(Metrics.Reading reading) {
+        Quantiles.Builder quantiles = Quantiles.builder();
+        reading.samples().forEach((labels, value) -> quantiles.quantile(Double.parseDouble(labels.get(1)), value));
+        return SummarySnapshot.builder()
+                .name(reading.name())
+                .help(reading.help())
+                .dataPoint(SummarySnapshot.SummaryDataPointSnapshot.builder()
+                        .quantiles(quantiles.build())
+                        .build())
+                .build();
     }
 
     private static Labels labels(List<String> pairs) {
