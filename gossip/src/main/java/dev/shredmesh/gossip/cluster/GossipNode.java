@@ -75,7 +75,7 @@ public final class GossipNode implements DatagramHandler {
         identityGuard = new IdentityGuard(own, listener, now);
         tvuGuard = new TvuGuard(listener, random, now);
         listening = new Listening(own, table, now);
-        pusher = new Pusher(own.key(), table, signatures, writer, traffic, now);
+        pusher = new Pusher(own.key(), table, signatures, writer, traffic, random, now);
         pruner = new Pruner(writer, traffic, now);
         puller = new Puller(table, writer, traffic, random);
         pullServer = new PullServer(own, table, gate, signatures, writer, traffic, random, now);

@@ -7,8 +7,10 @@ import java.util.concurrent.TimeUnit;
  * members. Nodes that start along with it do not count, or they would all keep each other waiting.
  */
 final class Listening {
-    /** Three rounds of pulls, of which the first only earns a ping. */
+    /** Three sweeps of pulls. */
     private static final long QUIET_MS = 1_500;
+    /** Time for an entrypoint to repeat a ping that was lost. */
+    private static final long ALONE_MS = 5_000;
 
     private static final long LONGEST_MS = 15_000;
 
@@ -33,7 +35,7 @@ final class Listening {
         long found = Math.min(1, table.size()) + table.count(member -> member.contact.outsetUs < olderThanUs);
         if (found > mostFound) {
             mostFound = found;
-            endNs = now.nsAfter(QUIET_MS);
+            endNs = now.nsAfter(found == 0 ? ALONE_MS : QUIET_MS);
         }
         return now.hasReached(endNs) || now.hasReached(latestEndNs);
     }

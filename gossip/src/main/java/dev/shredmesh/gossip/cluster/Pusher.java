@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.random.RandomGenerator;
 
 /** Passes news on to a slowly changing set of peers, but for the origins that each has pruned. */
 final class Pusher {
@@ -27,13 +28,26 @@ final class Pusher {
     private final SignatureBudget signatures;
     private final MessageWriter writer;
     private final Traffic traffic;
+    private final RandomGenerator random;
     private final Moment now;
     private long rotationNs;
-    private int drawnFrom;
+    private int sampled;
 
-    private record Target(Member member, Set<Pubkey> pruned, List<StoredValue> outbox) {}
+    private record Target(Member member, Set<Pubkey> pruned, List<StoredValue> outbox) {
+        Target(Member member) {
+            this(member, new HashSet<>(), new ArrayList<>());
+        }
+    }
 
-    Pusher(Pubkey self, Table table, SignatureBudget signatures, MessageWriter writer, Traffic traffic, Moment now) {
+    Pusher(
+            Pubkey self,
+            Table table,
+            SignatureBudget signatures,
+            MessageWriter writer,
+            Traffic traffic,
+            RandomGenerator random,
+            Moment now) {
+        this.random = random;
         this.self = self;
         this.table = table;
         this.signatures = signatures;
@@ -55,28 +69,41 @@ final class Pusher {
         queue.add(value);
     }
 
-    /** Replaces the peers that have left, the longest-serving one when its time is up, and all when the table has grown. */
+    /** Replaces the peers that have left, and the longest-serving one when its time is up. */
     void rotate() {
         targets.removeIf(target -> target.member.hasLeft());
-        // Nodes that start together meet the same few first. If all kept those, the rest would get no pushes.
-        drawnFrom = Math.min(drawnFrom, table.size());
-        if (table.size() > drawnFrom + drawnFrom / 4) {
-            drawnFrom = table.size();
-            targets.clear();
-        }
         if (now.hasReached(rotationNs)) {
             rotationNs = now.nsAfter(ROTATION_MS);
+            sampled = Math.min(sampled, table.size());
             if (targets.size() == SET_SIZE && table.size() > SET_SIZE) {
                 targets.remove(0);
             }
             targets.forEach(target -> target.pruned.removeIf(origin -> table.member(origin) == null));
         }
+        sampleGrowth();
         for (int tries = 4 * SET_SIZE; tries > 0 && targets.size() < Math.min(SET_SIZE, table.size()); tries--) {
             Member candidate = table.randomMember();
-            if (targets.stream().noneMatch(target -> target.member.peer.gossip().equals(candidate.peer.gossip()))) {
-                targets.add(new Target(candidate, new HashSet<>(), new ArrayList<>()));
+            if (isOutsideSet(candidate)) {
+                targets.add(new Target(candidate));
             }
         }
+    }
+
+    /**
+     * Reservoir sampling, as the table grows. Nodes that start together meet the same few first, and if all kept those,
+     * the rest would get no pushes.
+     */
+    private void sampleGrowth() {
+        for (; sampled < table.size(); sampled++) {
+            int place = random.nextInt(sampled + 1);
+            if (targets.size() == SET_SIZE && place < SET_SIZE && isOutsideSet(table.memberAt(sampled))) {
+                targets.set(place, new Target(table.memberAt(sampled)));
+            }
+        }
+    }
+
+    private boolean isOutsideSet(Member candidate) {
+        return targets.stream().noneMatch(target -> target.member.peer.gossip().equals(candidate.peer.gossip()));
     }
 
     void flush() {

@@ -72,6 +72,11 @@ final class Table {
         return members.stream().filter(test).count();
     }
 
+    /** Newcomers are at the end. */
+    Member memberAt(int place) {
+        return members.get(place);
+    }
+
     /** The table must not be empty. */
     Member randomMember() {
         return members.get(random.nextInt(members.size()));

@@ -121,10 +121,6 @@ public final class ValueView {
         }
     }
 
-    int offset() {
-        return offset;
-    }
-
     void read() throws MalformedMessageException {
         offset = in.skip(Signer.SIGNATURE_LENGTH);
         kind = ValueKind.read(in);

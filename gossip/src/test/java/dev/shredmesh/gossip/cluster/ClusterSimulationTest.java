@@ -92,6 +92,7 @@ class ClusterSimulationTest {
         assertThat(nodes).allMatch(node -> node.peerKeys().size() == (island.contains(node.address) ? 39 : 59));
         island = Set.of();
         int healed = secondsUntilEachKnowsAll(nodes);
+        System.out.printf("Seed %d: converged in %d s, healed in %d s%n", seed, converged, healed);
         // Of 9,900 pings some are lost, and each loss costs a sweep.
         assertThat(converged).isLessThanOrEqualTo(20);
         assertThat(healed).isLessThanOrEqualTo(15);

@@ -152,6 +152,18 @@ class GuardsTest extends OneNode {
     }
 
     @Test
+    void aLostPingDoesNotMakeANodeAnnounceItselfUnawares() {
+        Puppet validator = members(1).get(0);
+        long healsNs = network.nanoTime() + 1_900_000_000;
+        network.links((from, to, length) ->
+                length == PingPong.LENGTH && network.nanoTime() < healsNs ? SimulatedNetwork.LOST : 1_000_000);
+        SimulatedNode usurper = onKeyOf(validator).join(node.address);
+        runMs(15_000);
+        assertThat(usurper.alarms).containsExactly("duplicate");
+        assertThat(usurper.sent(MessageType.PUSH)).isZero();
+    }
+
+    @Test
     void ofSeveralThatStartTogetherOnOneAddressExactlyOneEndsUpWithATvu() {
         List<SimulatedNode> rivals = IntStream.range(1, 4)
                 .mapToObj(seed -> onHost(1, seed).join(node.address))

@@ -10,6 +10,7 @@ import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Pubkey;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -67,6 +68,19 @@ class PushTest extends OneNode {
         assertThat(members)
                 .filteredOn(member -> !member.heard(MessageType.PUSH).isEmpty())
                 .hasSizeGreaterThan(Pusher.SET_SIZE + 3);
+    }
+
+    @Test
+    void latecomersGetTheirShareOfPushesWithoutWaitingForTheRotation() {
+        members(Pusher.SET_SIZE);
+        List<Puppet> latecomers = IntStream.range(100, 200)
+                .mapToObj(host -> puppet(host).announce())
+                .toList();
+        runMs(5_000);
+        assertThat(latecomers)
+                .filteredOn(
+                        late -> !late.valuesHeard(MessageType.PUSH, node.key()).isEmpty())
+                .hasSizeGreaterThanOrEqualTo(8);
     }
 
     @Test
