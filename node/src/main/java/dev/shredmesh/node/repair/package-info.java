@@ -1,4 +1,4 @@
-/** Repair. */
+/** Gives the repair client and server their settings, sockets, threads and status. */
 @NullMarked
 package dev.shredmesh.node.repair;
 

@@ -22,9 +22,13 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -80,6 +84,70 @@ class RepairProcessTest {
                     "queue_drops")) {
                 assertThat(client.get("/metrics").body()).contains("\nsof_repair_serve_" + counter + "_total 0");
             }
+        }
+    }
+
+    /** Settle time and timeout are long, so that a busy machine is not taken for loss. */
+    @Tag("slow")
+    @Test
+    void reorderingAsksNothingAndThenA500SlotGapClosesBesideALossyLiveStream() throws IOException {
+        SyntheticChain small = new SyntheticChain(ChainShape.of(2, 1).withoutForks());
+        List<SyntheticBlock> history = small.next(560);
+        small.writeSchedule(directory.resolve("leaders"), history.size());
+        List<byte[]> data =
+                history.stream().flatMap(block -> block.dataShreds().stream()).toList();
+        List<byte[]> reordered = new ArrayList<>(data.subList(0, 10 * 32));
+        Collections.shuffle(reordered.subList(32, reordered.size()), new Random(1));
+        try (UdpProbe probe = new UdpProbe();
+                NodeProcess server = start(
+                        "server",
+                        Map.of(
+                                "SOF_REPAIR_SERVE_PORT",
+                                "0",
+                                "SOF_RELAY_CACHE_MAX_SHREDS",
+                                "32768",
+                                "SOF_REPAIR_SERVE_UNSTAKED_MAX_BYTES_PER_SEC",
+                                "12000000",
+                                "SOF_REPAIR_SERVE_MAX_REQUESTS_PER_PEER_PER_SEC",
+                                "10000"));
+                NodeProcess client = start(
+                        "client",
+                        Map.of(
+                                "SOF_FORWARD_TO",
+                                probe.toString(),
+                                "SOF_REPAIR_SETTLE_MS",
+                                "3000",
+                                "SOF_REPAIR_OUTSTANDING_TIMEOUT_MS",
+                                "1000",
+                                "SOF_REPAIR_PEERS",
+                                server.pubkey() + "@127.0.0.1:" + server.port(PortRole.REPAIR_SERVE)))) {
+            feed(probe, server, data);
+            InetSocketAddress feed = client.feed();
+            feed(probe, client, reordered);
+            await().atMost(NodeProcess.PATIENCE)
+                    .until(() ->
+                            client.metric("sof_repair_stalled") == 1 && client.metric("sof_repair_slots_total") == 10);
+            assertThat(client.metric("sof_repair_requests_sent_total")).isZero();
+
+            Iterator<SyntheticBlock> live = history.listIterator(510);
+            await().pollInterval(Duration.ofMillis(200))
+                    .atMost(NodeProcess.PATIENCE)
+                    .until(() -> {
+                        if (live.hasNext()) {
+                            SyntheticBlock block = live.next();
+                            probe.send(
+                                    feed,
+                                    block.slot() % 10 == 0 ? block.shreds().subList(40, 64) : block.dataShreds());
+                        }
+                        return client.metric("sof_repair_slots_total") == history.size();
+                    });
+
+            await().atMost(NodeProcess.PATIENCE)
+                    .until(() -> dataOf(probe.received()).size() >= data.size());
+            assertThat(dataOf(probe.received()).equals(dataOf(data)))
+                    .as("every data shred, once")
+                    .isTrue();
+            assertThat(client.metric("sof_repair_requests_sent_total")).isLessThanOrEqualTo((500 * 32 + 5 * 8) * 3 / 2);
         }
     }
 

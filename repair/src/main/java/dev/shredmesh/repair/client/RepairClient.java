@@ -24,7 +24,7 @@ import org.agrona.DirectBuffer;
  * it, so a shred that is rejected changes nothing here.
  */
 public final class RepairClient {
-    /** With nothing to ask, the client needs to run only this often. */
+    /** With nothing to ask, the client runs only this often, to empty the queue of sightings. */
     private static final long REST_NS = TimeUnit.MILLISECONDS.toNanos(50);
     /** For a slot whose leader is unknown, or that no peer can be asked for. */
     private static final long POSTPONE_NS = TimeUnit.MILLISECONDS.toNanos(250);
@@ -97,17 +97,17 @@ public final class RepairClient {
 
     /** Runs a tick if one is due, and returns how long the caller may wait before it calls again. */
     public long poll(long nowNs) {
+        sightings.drain();
         if (nowNs - nextTickNs < 0) {
-            return nextTickNs - nowNs;
+            return Math.min(REST_NS, nextTickNs - nowNs);
         }
         nextTickNs = nowNs + settings.tickNs();
-        sightings.drain();
         gaps.advance(nowNs);
         outstanding.expire(nowNs, this::judge);
         restNs = REST_NS;
         allowance = gaps.isStalled() ? ClientSettings.MAX_REQUESTS_PER_TICK : settings.requestsPerTick();
         askForGaps(nowNs);
-        return outstanding.isAwaiting() ? settings.tickNs() : Math.max(settings.tickNs(), restNs);
+        return Math.min(REST_NS, Math.max(settings.tickNs(), outstanding.isAwaiting() ? 0 : restNs));
     }
 
     public ClientStatus status() {

@@ -54,7 +54,7 @@ final class SetGaps {
         return firstIndex + ((lastAsked + 1 + Integer.numberOfTrailingZeros(open)) & LAST_LEAF);
     }
 
-    /** The mask of the shreds that would complete the set. */
+    /** The mask of the shreds that would complete the set, without its last if that is coming anyway. */
     int choice(boolean isLastComing) {
         int open = ~(data | asked);
         for (int spare = Integer.bitCount(open) - Math.max(0, wanted()); spare > 0; spare--) {
