@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  * shreds and, unless it opens the block, the shred that ends the batch before it: a start is never guessed. Sets join
  * only where the chained root of one is the root of the other, so two versions of a block never mix.
  *
- * <p>One thread owns it. It allocates for each slot and marker, and nothing for a shred, a set or a batch of entries.
+ * <p>One thread owns it. Once its tables have grown, it allocates for each slot and marker, and nothing for a shred, a
+ * set or a batch of entries.
  */
 public final class Deshredder implements ShredListener {
     /** Twice as far back as admission lets shreds in. */
