@@ -38,7 +38,7 @@ final class CrowdSockets implements Crowd.Outlet, AutoCloseable {
     /** From 127.1.0.1 on. The JDK will not bind a loopback address that ends in 255. */
     static InetSocketAddress address(int peer) {
         return new Endpoint()
-                .setIpv4(0x7F01_0001 + (peer / 250 << Byte.SIZE) + peer % 250, PORT)
+                .setIpv4(0x7F01_0001 + ((peer / 250) << Byte.SIZE) + peer % 250, PORT)
                 .toSocketAddress();
     }
 
