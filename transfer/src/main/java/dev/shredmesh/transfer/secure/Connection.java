@@ -232,20 +232,22 @@ final class Connection implements TunnelUser {
     private void onReady() {
         if (failure == null) {
             readyNs = loop().nowNs();
-            usedNs = readyNs;
             takeWaiters().forEach(waiter -> waiter.onReady.accept(this));
-            timer = loop().schedule(CHECK_NS, this::closeIfIdle);
+            // Bulk streams wait for this at either end, so until then the connection is not idle.
+            tunnel.whenSettled(() -> {
+                usedNs = loop().nowNs();
+                closeIfIdle();
+            });
         }
     }
 
     /** The loser of two simultaneous dials goes as soon as its streams have ended. */
     private void closeIfIdle() {
         long nowNs = loop().nowNs();
-        boolean isIdle = streams.stream().noneMatch(FramedStream::carriesFiles)
-                && nowNs - usedNs > (equals(home.preferred(peer())) ? IDLE_NS : SPARE_NS);
+        boolean isIdle = streams.size() <= 1 && nowNs - usedNs > (equals(home.preferred(peer())) ? IDLE_NS : SPARE_NS);
         if (isIdle || (nowNs - readyNs > STRANGER_NS && home.peers.find(peer()).isEmpty())) {
             tunnel.close(Cause.ENDED);
-        } else {
+        } else if (failure == null) {
             timer = loop().schedule(CHECK_NS, this::closeIfIdle);
         }
     }

@@ -27,11 +27,11 @@ final class QuicCodecs {
     private static final int DATAGRAM_BYTES = 1350;
 
     private static final int STREAM_WINDOW_BYTES = 2 << 20;
-    private static final int CONNECTION_WINDOW_BYTES = 16 << 20;
+    private static final int CONNECTION_WINDOW_BYTES = 8 << 20;
     private static final SegmentedDatagramPacketAllocator BURSTS = new SegmentedDatagramPacketAllocator() {
         @Override
         public int maxNumSegments() {
-            return 16;
+            return 44;
         }
 
         @Override

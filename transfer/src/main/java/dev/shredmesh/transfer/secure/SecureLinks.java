@@ -149,6 +149,14 @@ public final class SecureLinks implements Links {
                 .orElse(null);
     }
 
+    @Nullable
+    Connection withTunnel(long id) {
+        return connections.stream()
+                .filter(connection -> connection.tunnel.id() == id)
+                .findFirst()
+                .orElse(null);
+    }
+
     boolean hasDirectTunnelWith(InetAddress ip) {
         return connections.stream()
                 .filter(Connection::isReady)
@@ -195,6 +203,8 @@ public final class SecureLinks implements Links {
                             "the QUIC library does not load on this host: " + Quic.unavailabilityCause()));
             return;
         }
+        // Now, so that the first load does not count against the timeouts of the dial.
+        codecs();
         resolve(peer, address -> {
             Connection connection = preferred(peer);
             if (connection == null

@@ -1,10 +1,13 @@
 package dev.shredmesh.transfer.secure;
 
+import dev.shredmesh.transfer.link.Loop;
 import dev.shredmesh.transfer.link.StreamHandler;
 import dev.shredmesh.transfer.socket.NettyLoop;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.net.Addresses;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
@@ -12,13 +15,19 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.handler.codec.ByteToMessageDecoder;
 import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.OpenSsl;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
@@ -26,23 +35,29 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One TLS 1.3 connection for each bulk stream, on the transfer port's number. It is several times cheaper than QUIC. A
- * lane is taken only from an address that has a direct tunnel, and where TCP is blocked the stream runs on QUIC.
+ * One TLS 1.3 connection for each bulk stream, on the transfer port's number, since that costs far less than QUIC. A
+ * lane begins with the id of its tunnel, so that both ends tie it to the same connection. Where TCP is blocked the
+ * stream runs on QUIC.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a channel to close.
 final class TcpLanes {
     private static final Logger LOG = LoggerFactory.getLogger(TcpLanes.class);
     private static final int CONNECT_TIMEOUT_MS = 1500;
     private static final int MAX_HANDSHAKES = 64;
+    private static final long HANDSHAKE_NS = TimeUnit.SECONDS.toNanos(15);
 
     private final SecureLinks home;
+    private final Set<Channel> handshakes = new HashSet<>();
     private final Counter fallbacks;
+    private final Counter refusals;
     private @Nullable SslContext client;
     private @Nullable SslContext server;
-    private int handshakes;
 
     TcpLanes(SecureLinks home) {
         this.home = home;
+        this.refusals = home.context
+                .metrics()
+                .counter("sof_link_tcp_refused_total", "TCP connections that belonged to no proven peer");
         this.fallbacks = home.context
                 .metrics()
                 .counter("sof_link_tcp_fallbacks_total", "Connections whose bulk streams use QUIC because TCP failed");
@@ -54,7 +69,7 @@ final class TcpLanes {
                 .newTcpServer()
                 .childHandler(new ChannelInitializer<>() {
                     @Override
-                    protected void initChannel(Channel channel) throws SSLException {
+                    protected void initChannel(Channel channel) {
                         onAccepted(channel);
                     }
                 })
@@ -88,6 +103,7 @@ final class TcpLanes {
                 return;
             }
             Channel channel = connected.channel();
+            channel.writeAndFlush(Unpooled.copyLong(connection.tunnel.id()));
             shakeHands(channel, true, key -> {
                 if (connection.isReady() && connection.peer().equals(key)) {
                     new FramedStream(connection, channel).open(FramedStream.FILES, handler);
@@ -99,20 +115,48 @@ final class TcpLanes {
         });
     }
 
-    private void onAccepted(Channel channel) throws SSLException {
-        if (handshakes >= MAX_HANDSHAKES
-                || !home.hasDirectTunnelWith(((InetSocketAddress) channel.remoteAddress()).getAddress())) {
+    private void onAccepted(Channel channel) {
+        InetAddress from = ((InetSocketAddress) channel.remoteAddress()).getAddress();
+        if (handshakes.size() >= MAX_HANDSHAKES || !home.hasDirectTunnelWith(from)) {
+            refusals.increment();
             channel.close();
             return;
         }
-        handshakes++;
-        shakeHands(channel, false, key -> {
-            handshakes--;
-            Connection connection = key == null ? null : home.preferred(key);
-            if (connection == null || !connection.isReady() || connection.streamCount() >= 2 * QuicCodecs.MAX_STREAMS) {
+        handshakes.add(channel);
+        Loop.Timer deadline = home.loop.schedule(HANDSHAKE_NS, channel::close);
+        channel.closeFuture().addListener(closed -> {
+            if (handshakes.remove(channel)) {
+                refusals.increment();
+            }
+        });
+        channel.pipeline().addLast(new ByteToMessageDecoder() {
+            @Override
+            protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) throws SSLException {
+                if (in.readableBytes() >= Long.BYTES) {
+                    join(channel, home.withTunnel(in.readLong()), deadline);
+                    context.pipeline().remove(this);
+                }
+            }
+
+            @Override
+            public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
                 channel.close();
-            } else {
+            }
+        });
+    }
+
+    private void join(Channel channel, @Nullable Connection connection, Loop.Timer deadline) throws SSLException {
+        if (connection == null || connection.streamCount() >= 2 * QuicCodecs.MAX_STREAMS) {
+            channel.close();
+            return;
+        }
+        shakeHands(channel, false, key -> {
+            if (connection.isReady() && connection.peer().equals(key)) {
+                deadline.cancel();
+                handshakes.remove(channel);
                 var unused = new FramedStream(connection, channel);
+            } else {
+                channel.close();
             }
         });
     }

@@ -18,10 +18,12 @@ import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.socket.DatagramPacket;
+import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.channel.unix.SegmentedDatagramPacket;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,6 +39,9 @@ public final class UdpPort implements Port {
     private static final int MAX_SEGMENTS = 64;
     private static final int SMALL_BYTES = 512;
     private static final int SOCKET_BUFFER_BYTES = 7 << 20;
+    private static final long UNSEGMENTED_NS = TimeUnit.SECONDS.toNanos(30);
+    private static final IntegerUnixChannelOption FORCED_RECEIVE_BUFFER =
+            new IntegerUnixChannelOption("SO_RCVBUFFORCE", 1, 33);
     private static final int MAX_QUEUED_BYTES = 4 << 20;
 
     private final NettyLoop loop;
@@ -45,7 +50,8 @@ public final class UdpPort implements Port {
     private final Runnable flush = this::flush;
     private PacketHandler handler = (from, type, id, body) -> false;
     private Runnable afterReads = () -> {};
-    private boolean canSegment = Epoll.isAvailable() && EpollDatagramChannel.isSegmentedDatagramPacketSupported();
+    private long segmentAgainNs = System.nanoTime();
+    private final boolean canSegment = Epoll.isAvailable() && EpollDatagramChannel.isSegmentedDatagramPacketSupported();
     private @Nullable ByteBuf batch;
     private @Nullable InetSocketAddress batchTo;
     private int segmentBytes;
@@ -74,13 +80,8 @@ public final class UdpPort implements Port {
             throw (BindException) new BindException(bound.cause().getMessage()).initCause(bound.cause());
         }
         channel = bound.channel();
-        if (canSegment) {
-            try {
-                channel.config().setOption(EpollChannelOption.UDP_GRO, true);
-            } catch (RuntimeException oldKernel) {
-                LOG.debug("no UDP receive offload", oldKernel);
-            }
-        }
+        trySet(EpollChannelOption.UDP_GRO, true);
+        trySet(FORCED_RECEIVE_BUFFER, SOCKET_BUFFER_BYTES);
     }
 
     public InetSocketAddress localAddress() {
@@ -101,7 +102,9 @@ public final class UdpPort implements Port {
         }
         if (batch == null) {
             batch = NettyLoop.ALLOCATOR.directBuffer(
-                    bytes < SMALL_BYTES || !canSegment ? bytes : Math.max(bytes, MAX_BATCH_BYTES));
+                    bytes < SMALL_BYTES || !canSegment || loop.nowNs() - segmentAgainNs < 0
+                            ? bytes
+                            : Math.max(bytes, MAX_BATCH_BYTES));
             batchTo = to;
             segmentBytes = bytes;
         }
@@ -116,6 +119,14 @@ public final class UdpPort implements Port {
     public void flush() {
         isFlushDue = false;
         writeBatch();
+    }
+
+    private <T> void trySet(ChannelOption<T> option, T value) {
+        try {
+            channel.config().setOption(option, value);
+        } catch (RuntimeException oldKernelOrNoPrivilege) {
+            LOG.debug("cannot set {}", option, oldKernelOrNoPrivilege);
+        }
     }
 
     /** Only the last segment may be shorter. */
@@ -146,7 +157,9 @@ public final class UdpPort implements Port {
                     if (!written.isSuccess()) {
                         drops.of(Packets.Drop.UNSENT).add(segments);
                         // Some devices and small MTUs refuse segmented writes.
-                        canSegment &= segments == 1;
+                        if (segments > 1) {
+                            segmentAgainNs = loop.nowNs() + UNSEGMENTED_NS;
+                        }
                     }
                 });
     }

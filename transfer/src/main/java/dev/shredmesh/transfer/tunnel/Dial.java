@@ -30,6 +30,7 @@ final class Dial {
     private static final long START_UP_NS = TimeUnit.SECONDS.toNanos(3);
     private static final int MAX_PARALLEL = 5;
     private static final int MAX_ATTEMPTS = RelayPool.MAX_CANDIDATES;
+    private static final int MAX_SELF_CHOSEN_ATTEMPTS = 16;
     private static final int MAX_PHRASES = 4;
 
     private final Tunnels home;
@@ -90,7 +91,9 @@ final class Dial {
         if (address != null) {
             attempts.add(new Attempt(null, address));
         }
-        relays.stream().limit(MAX_ATTEMPTS).forEach(relay -> attempts.add(new Attempt(relay, relay.address())));
+        relays.stream()
+                .limit(isSelfChosen ? MAX_SELF_CHOSEN_ATTEMPTS : MAX_ATTEMPTS)
+                .forEach(relay -> attempts.add(new Attempt(relay, relay.address())));
         timer = home.loop().schedule(0, this::step);
     }
 

@@ -134,7 +134,7 @@ final class DirectUpgrade implements Rendezvous.Puncher {
             if (heardFrom != null) {
                 goDirect(heardFrom);
             }
-            home.loop().schedule(GRACE_NS, tunnel::closeCircuit);
+            home.loop().schedule(GRACE_NS, tunnel.route::closeSpareCircuit);
             return;
         }
         if (end != Outcome.DIRECT && !isWanted()) {

@@ -47,7 +47,7 @@ final class Failures {
                 new LinkFailure(
                         LinkFailure.Kind.UNREACHABLE,
                         name
-                                + " has all the inbound peers that it takes; try later, or raise SOF_INBOUND_CAP_PRIVATE there");
+                                + " has all the inbound peers that it takes; try later, or set SOF_ROLE=public or a higher SOF_INBOUND_CAP_PRIVATE there");
             case SILENT ->
                 new LinkFailure(LinkFailure.Kind.LOST, name + " stopped answering; check that its node runs");
             default -> new LinkFailure(LinkFailure.Kind.LOST, "the connection to " + name + " ended; try again");

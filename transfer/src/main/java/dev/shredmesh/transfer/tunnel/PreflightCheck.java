@@ -26,7 +26,7 @@ final class PreflightCheck implements Dial.Listener {
     }
 
     void run() {
-        Relay relay = tunnel.activeRelay();
+        Relay relay = tunnel.route.relay();
         if (relay == null || payloadBytes == 0 || obstacle(relay) == null) {
             answer.accept(Preflight.CLEAR);
             return;
@@ -44,7 +44,7 @@ final class PreflightCheck implements Dial.Listener {
 
     @Override
     public void onNotFound(LinkFailure failure) {
-        Relay relay = tunnel.activeRelay();
+        Relay relay = tunnel.route.relay();
         Cause obstacle = relay == null ? null : obstacle(relay);
         if (relay == null || obstacle == null) {
             answer.accept(Preflight.CLEAR);

@@ -12,15 +12,12 @@ import dev.shredmesh.transfer.packet.Packets;
 import dev.shredmesh.transfer.pool.Relay;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.metric.Metrics;
-import dev.shredmesh.wire.net.Addresses;
 import io.netty.buffer.ByteBuf;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -42,17 +39,14 @@ public final class Tunnel {
     final boolean isInitiator;
     final boolean isSelfChosen;
     final @Nullable InetSocketAddress knownAddress;
+    final Route route;
     final DirectUpgrade upgrade;
     final MeshUpgrade meshUpgrade;
-
-    /** Circuits that the peer has opened to us, and may yet use. */
-    private final Set<Relay> offered = new LinkedHashSet<>();
 
     private final Pulse pulse;
     private @Nullable Pubkey peer;
     private @Nullable TunnelUser user;
-    private @Nullable InetSocketAddress direct;
-    private @Nullable Relay relay;
+
     private @Nullable InetAddress peerIp;
     private @Nullable Dial dial;
     private Dial.@Nullable Listener mover;
@@ -74,6 +68,7 @@ public final class Tunnel {
         this.isInitiator = call != null;
         this.isSelfChosen = call != null && call.isSelfChosen();
         this.knownAddress = call == null ? null : call.address();
+        this.route = new Route(home.port, id);
         this.pulse = new Pulse(nowNs());
         this.upgrade = new DirectUpgrade(this);
         this.meshUpgrade = new MeshUpgrade(this);
@@ -94,11 +89,11 @@ public final class Tunnel {
 
     /** Null unless the path is direct. */
     public @Nullable InetSocketAddress directAddress() {
-        return direct;
+        return route.direct();
     }
 
     public void send(ByteBuf datagram) {
-        send(PacketType.DATA, datagram);
+        route.send(PacketType.DATA, datagram);
     }
 
     /** The handshake has shown the peer's key. False if that closed the tunnel. */
@@ -112,7 +107,7 @@ public final class Tunnel {
             close(refusal);
         } else if (!isClosed) {
             isProven = true;
-            LOG.info("connected to {} {}", name(), where());
+            LOG.info("connected to {} {}", name(), route);
             home.loop().execute(upgrade::begin);
         }
         return !isClosed;
@@ -154,7 +149,8 @@ public final class Tunnel {
 
     void start(TunnelUser user) {
         this.user = user;
-        dial = new Dial(this, knownAddress, home.pool.rank(peer(), isSelfChosen), new Moving(null));
+        dial = new Dial(
+                this, knownAddress, home.pool.rank(peer(), isSelfChosen), new Moving(Tunnels.Reason.RANKING, null));
     }
 
     /** From now on the tunnel ends unless it is proven in time, and keeps hearing from its peer. */
@@ -186,7 +182,7 @@ public final class Tunnel {
             }
             user.onDatagram(body);
         } else if (type == PacketType.PROBE_ACK) {
-            pulse.onAnswer(body.readInt(), activeRelay(), nowNs());
+            pulse.onAnswer(body.readInt(), route.relay(), nowNs());
         } else {
             onProbe(body.readInt(), body.readBoolean());
         }
@@ -194,9 +190,7 @@ public final class Tunnel {
     }
 
     void onOffered(Relay through, InetSocketAddress address) {
-        if (!through.equals(relay)) {
-            offered.add(through);
-        }
+        route.offer(through);
         peerIp = address.getAddress();
     }
 
@@ -207,9 +201,8 @@ public final class Tunnel {
     }
 
     void onCircuitClosed(Relay through, Cause cause, Pubkey subject) {
-        boolean wasPath = through.equals(activeRelay());
-        offered.remove(through);
-        relay = through.equals(relay) ? null : relay;
+        boolean wasPath = through.equals(route.relay());
+        route.onCircuitClosed(through);
         if (!wasPath && dial != null) {
             dial.onRefused(through, cause);
         } else if (wasPath && cause.isLimit()) {
@@ -225,34 +218,20 @@ public final class Tunnel {
             listener.onNotFound(failure(Cause.SILENT));
         } else {
             mover = listener;
-            dial = new Dial(this, null, relays, new Moving(null));
+            dial = new Dial(this, null, relays, new Moving(Tunnels.Reason.PREFLIGHT, null));
         }
     }
 
-    /** The circuit stays open until {@link #closeCircuit}. */
     void goDirect(InetSocketAddress address) {
-        direct = address;
+        route.useDirect(address);
         pulse.forgetLosses();
-        LOG.info("upgraded the connection to {}: {}", name(), where());
-    }
-
-    void closeCircuit() {
-        if (direct != null && relay != null) {
-            relay.hangUp(id, Cause.MOVED);
-            relay = null;
-        }
+        LOG.info("upgraded the connection to {}: {}", name(), route);
     }
 
     void signal(ByteBuf message) {
         if (user != null && !isClosed) {
             user.signal(message);
         }
-    }
-
-    /** The relay that carries it now. */
-    @Nullable
-    Relay activeRelay() {
-        return direct == null ? relay : null;
     }
 
     /** Where a relay saw the peer. */
@@ -274,9 +253,9 @@ public final class Tunnel {
     }
 
     Optional<Status> status() {
-        InetSocketAddress address = nextHop();
+        InetSocketAddress address = route.nextHop();
         return isProven && address != null
-                ? Optional.of(new Status(peer(), !isInitiator, direct == null, address, upgrade.state()))
+                ? Optional.of(new Status(peer(), !isInitiator, route.direct() == null, address, upgrade.state()))
                 : Optional.empty();
     }
 
@@ -284,46 +263,22 @@ public final class Tunnel {
         return home.surroundings.nameOf(peer());
     }
 
-    private void send(PacketType type, ByteBuf body) {
-        InetSocketAddress to = nextHop();
-        if (to != null && !isClosed) {
-            if (direct == null && relay != null) {
-                relay.grant().onCarried(Packets.HEADER_BYTES + body.readableBytes());
-            }
-            home.port.send(to, type, id, body);
-        }
-    }
-
-    private @Nullable InetSocketAddress nextHop() {
-        return direct != null || relay == null ? direct : relay.address();
-    }
-
     /** The peer's first packet on a path shows which of its racing dials it has kept. */
     private void onArrival(InetSocketAddress from, int bytes) {
         long nowNs = nowNs();
-        Relay through = relay != null && relay.isSourceOf(from) ? relay : offeredAt(from);
+        Relay through = route.relayAt(from);
         if (through != null) {
             through.grant().onCarried(bytes);
-            if (!through.equals(activeRelay()) && (direct == null || pulse.silenceNs(nowNs) > SUSPECT_NS)) {
+            if (!through.equals(route.relay()) && (route.direct() == null || pulse.silenceNs(nowNs) > SUSPECT_NS)) {
                 useCircuit(through);
             }
-        } else if (user == null && nextHop() == null) {
-            direct = from;
+        } else if (user == null && route.nextHop() == null) {
+            route.useDirect(from);
         }
-        if ((through == null) == (direct != null)) {
+        if ((through == null) == (route.direct() != null)) {
             pulse.onHeard(nowNs);
             blameSuspect();
         }
-    }
-
-    private @Nullable Relay offeredAt(InetSocketAddress from) {
-        if (offered.isEmpty()) {
-            return null;
-        }
-        return offered.stream()
-                .filter(each -> each.isSourceOf(from))
-                .findFirst()
-                .orElse(null);
     }
 
     /** The peer was alive all along, so the relay that we left is to blame. */
@@ -340,37 +295,34 @@ public final class Tunnel {
         if (isProvenThere && user == null) {
             close(Cause.ENDED);
         } else {
-            send(PacketType.PROBE_ACK, Packets.body().writeInt(number));
+            route.send(PacketType.PROBE_ACK, Packets.body().writeInt(number));
         }
     }
 
     private boolean onReset(InetSocketAddress from, Cause cause) {
-        if (relay != null && relay.isSourceOf(from)) {
-            Relay forgetful = relay;
+        Relay forgetful = route.relayAt(from);
+        if (forgetful != null) {
             forgetful.hangUp(id, Cause.MOVED);
             forgetful.refresh();
             onCircuitClosed(forgetful, Cause.ABSENT, forgetful.key());
             return true;
         }
-        boolean isFromPeer = direct != null && !home.isRelay(from) && from.getPort() == direct.getPort();
+        boolean isFromPeer = route.direct() != null
+                && !home.isRelay(from)
+                && from.getPort() == route.direct().getPort();
         if (isFromPeer) {
-            direct = null;
             close(cause);
         }
         return isFromPeer;
     }
 
     private void useCircuit(Relay through) {
-        if (relay != null && !relay.equals(through)) {
-            relay.hangUp(id, Cause.MOVED);
-        }
-        boolean wasDirect = direct != null;
-        offered.remove(through);
-        relay = through;
-        direct = null;
+
+        boolean wasDirect = route.direct() != null;
+        route.useCircuit(through);
         pulse.forgetLosses();
         if (isProven) {
-            LOG.info("moved the connection to {}: {}", name(), where());
+            LOG.info("moved the connection to {}: {}", name(), route);
         }
         if (wasDirect) {
             upgrade.onDirectLost();
@@ -384,24 +336,25 @@ public final class Tunnel {
             return;
         }
         timer = home.loop().schedule(Pulse.INTERVAL_NS, this::tick);
-        boolean isFailing =
-                nextHop() == null || pulse.silenceNs(nowNs) > REDIAL_NS || (direct == null && pulse.isStarved());
-        Relay failing = activeRelay();
+        boolean isFailing = route.nextHop() == null
+                || pulse.silenceNs(nowNs) > REDIAL_NS
+                || (route.direct() == null && pulse.isStarved());
+        Relay failing = route.relay();
         if (isFailing && failing != null) {
             failing.refresh();
         }
         if (isFailing && isInitiator && dial == null) {
             List<Relay> others = new ArrayList<>(home.pool.rank(peer(), isSelfChosen));
             others.remove(failing);
-            dial = others.isEmpty() ? null : new Dial(this, null, others, new Moving(failing));
+            dial = others.isEmpty() ? null : new Dial(this, null, others, new Moving(Tunnels.Reason.FAILOVER, failing));
         }
         probe();
     }
 
     private void probe() {
-        send(
+        route.send(
                 PacketType.PROBE,
-                Packets.body().writeInt(pulse.next(activeRelay(), nowNs())).writeBoolean(isProven));
+                Packets.body().writeInt(pulse.next(route.relay(), nowNs())).writeBoolean(isProven));
     }
 
     /** As {@link #close(Cause)}, with other words for this end. */
@@ -415,13 +368,7 @@ public final class Tunnel {
         if (dial != null) {
             dial.cancel();
         }
-        if (direct != null) {
-            home.port.send(direct, PacketType.RESET, id, cause.writeTo(Packets.body()));
-        }
-        if (relay != null) {
-            relay.hangUp(id, cause == Cause.SILENT ? Cause.ENDED : cause);
-        }
-        offered.forEach(each -> each.hangUp(id, cause));
+        route.close(cause);
         if (isProven) {
             LOG.info("disconnected from {}: {}", name(), Metrics.labelOf(cause));
         }
@@ -439,23 +386,17 @@ public final class Tunnel {
         return peer == null ? LinkFailure.CLOSED : home.failures.of(cause, peer);
     }
 
-    private String where() {
-        Relay through = activeRelay();
-        if (through != null) {
-            return "through relay %s, score %.3f".formatted(through, through.score());
-        }
-        return direct == null ? "with no path" : "directly, at " + Addresses.format(direct);
-    }
-
     private long nowNs() {
         return home.loop().nowNs();
     }
 
     /** Takes the outcome of a dial, for the first path or a later one. */
     private final class Moving implements Dial.Listener {
+        private final Tunnels.Reason reason;
         private final @Nullable Relay failing;
 
-        Moving(@Nullable Relay failing) {
+        Moving(Tunnels.Reason reason, @Nullable Relay failing) {
+            this.reason = reason;
             this.failing = failing;
         }
 
@@ -463,14 +404,9 @@ public final class Tunnel {
         public void onFound(@Nullable Relay through, InetSocketAddress address) {
             Dial.Listener asker = done();
             peerIp = address.getAddress();
-            home.onPathChosen(
-                    through == null
-                            ? Tunnels.Reason.ADDRESS
-                            : !isStarted
-                                    ? Tunnels.Reason.RANKING
-                                    : asker != null ? Tunnels.Reason.PREFLIGHT : Tunnels.Reason.FAILOVER);
+            home.onPathChosen(Tunnel.this, through, through == null ? Tunnels.Reason.ADDRESS : reason);
             if (through == null) {
-                direct = address;
+                route.useDirect(address);
             } else {
                 useCircuit(through);
             }

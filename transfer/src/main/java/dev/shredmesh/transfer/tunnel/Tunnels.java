@@ -32,15 +32,18 @@ import java.util.Set;
 import java.util.function.Function;
 import org.agrona.collections.Long2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The transfer port: every tunnel of one node, its relays, and who may dial in. */
 public final class Tunnels implements PacketHandler {
     static final Duration UPGRADE_COOLDOWN = Duration.ofSeconds(30);
 
+    private static final Logger LOG = LoggerFactory.getLogger(Tunnels.class);
     private static final int MAX_INBOUND_PUBLIC = 256;
     private static final int MAX_STRANGERS = 8;
     private static final int MAX_PER_PEER = 4;
-    private static final int MAX_UNCLAIMED = 32;
+    private static final int MAX_UNCLAIMED = 16;
     private static final int HANDSHAKES_PER_SEC = 50;
     private static final int ANSWERS_PER_SEC = 500;
     /** A QUIC handshake begins with a long header, in a datagram that is padded to this. */
@@ -217,8 +220,16 @@ public final class Tunnels implements PacketHandler {
         closures.increment(cause);
     }
 
-    void onPathChosen(Reason reason) {
+    void onPathChosen(Tunnel tunnel, @Nullable Relay relay, Reason reason) {
         choices.increment(reason);
+        if (relay != null) {
+            LOG.info(
+                    "chose relay {} for {}: {}, score {}",
+                    relay,
+                    tunnel.name(),
+                    Metrics.labelOf(reason),
+                    Math.round(1000 * relay.score()) / 1000.0);
+        }
     }
 
     boolean isRelay(InetSocketAddress from) {

@@ -19,9 +19,11 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -181,11 +183,18 @@ class LinkStackTest {
     }
 
     @Test
-    void simultaneousDialsSettleOnOneConnection() throws Exception {
+    @Tag("slow")
+    void simultaneousDialsSettleOnOneConnectionAndCutNoStream() throws Exception {
         direct();
         b.add("a", a, true);
-        LoopbackNode.End fromA = a.open(b, Traffic.CONTROL);
-        LoopbackNode.End fromB = b.open(a, Traffic.CONTROL);
+        LoopbackNode.End fromA = a.open(b, Traffic.BULK);
+        LoopbackNode.End fromB = b.open(a, Traffic.BULK);
+        fromA.send(noise(1));
+        fromB.send(noise(1));
+        assertThat(CompletableFuture.anyOf(fromA.closed, fromB.closed)
+                        .completeOnTimeout("open", 5, TimeUnit.SECONDS)
+                        .join())
+                .isEqualTo("open");
         fromA.run(Stream::close);
         fromB.run(Stream::close);
 

@@ -108,7 +108,7 @@ final class SimulatedNode implements Surroundings {
         }
 
         Pubkey relay() {
-            return tunnel.activeRelay() == null ? null : tunnel.activeRelay().key();
+            return tunnel.route.relay() == null ? null : tunnel.route.relay().key();
         }
 
         Preflight preflight(long bytes) {
