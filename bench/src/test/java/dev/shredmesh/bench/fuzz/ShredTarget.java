@@ -1,5 +1,8 @@
 package dev.shredmesh.bench.fuzz;
 
+import dev.shredmesh.wire.fixture.TestKeys;
+import dev.shredmesh.wire.key.Verifier;
+import dev.shredmesh.wire.shred.MerkleTree;
 import dev.shredmesh.wire.shred.ShredView;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -9,6 +12,11 @@ import java.util.List;
 final class ShredTarget implements FuzzTarget {
     private static final List<byte[]> GENUINE = SmallStore.SET.shreds();
 
+    /** Jazzer watches comparisons, and so learns to forge a cheap signature for any root. */
+    private static final Verifier ONLY_THE_GENUINE_SET = (key, message, offset, length, signature, at) ->
+            Arrays.equals(message, offset, offset + length, SmallStore.SET.root(), 0, MerkleTree.ROOT_LENGTH)
+                    && TestKeys.CHEAP_VERIFIER.verify(key, message, offset, length, signature, at);
+
     @Override
     public List<byte[]> seeds() {
         return List.of(GENUINE.get(0), GENUINE.get(31), GENUINE.get(40));
@@ -17,7 +25,7 @@ final class ShredTarget implements FuzzTarget {
     @Override
     public boolean run(byte[] input) {
         BitSet passed = new BitSet();
-        SmallStore store = new SmallStore(admitted -> {
+        SmallStore store = new SmallStore(ONLY_THE_GENUINE_SET, admitted -> {
             ShredView shred = admitted.shred();
             int proven = shred.variant().provenLength();
             if (passed.get(shred.leaf())

@@ -6,6 +6,7 @@ import dev.shredmesh.ringcache.CacheSettings;
 import dev.shredmesh.ringcache.ShredCache;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Signer;
+import dev.shredmesh.wire.key.Verifier;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.Arrival;
 import dev.shredmesh.wire.shred.Origin;
@@ -30,11 +31,15 @@ final class SmallStore {
     final Admission admission;
 
     SmallStore(AdmissionListener listener) {
+        this(TestKeys.CHEAP_VERIFIER, listener);
+    }
+
+    SmallStore(Verifier verifier, AdmissionListener listener) {
         admission = new Admission(
                 cache,
                 slot -> LEADER.pubkey(),
                 TestKeys.cheapSigner(-2).pubkey(),
-                TestKeys.CHEAP_VERIFIER,
+                verifier,
                 listener,
                 metrics,
                 0);

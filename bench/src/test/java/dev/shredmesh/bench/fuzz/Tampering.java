@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -17,8 +18,8 @@ import org.agrona.concurrent.UnsafeBuffer;
  * An edit is the message's number, an action, a position of two bytes, a length, and that many bytes.
  */
 public final class Tampering {
-    /** For a target's seeds: the conversation untouched. */
-    public static final List<byte[]> NONE = List.of(new byte[] {-1, 0, 0, 0, 0});
+    /** For a target's seeds: edits that change nothing of use, for the fuzzer to vary. */
+    public static final List<byte[]> NONE = List.of(HexFormat.of().parseHex("ff00000000" + "fe00400008ffffffffffffffff" + "fd0040000100"));
 
     /** A peer signs whatever it likes with its own key. */
     public static final Verifier ANY_SIGNATURE = (key, message, offset, length, signature, at) -> true;
