@@ -55,6 +55,7 @@ public final class Node implements AutoCloseable {
     private final RelaySettings relay;
     private final NetworkSettings network;
     private final LeaderService leaders;
+    private final MeshService mesh;
     private final StreamService stream;
     private final TelemetryService telemetry;
     private final List<Service> services;
@@ -81,7 +82,7 @@ public final class Node implements AutoCloseable {
         leaders = new LeaderService(settings);
         network = NetworkSettings.of(settings);
         ClusterService cluster = new ClusterService(settings, network, leaders);
-        MeshService mesh = new MeshService(settings, network, leaders, cluster);
+        mesh = new MeshService(settings, network, leaders, cluster, isUnderstudy);
         RepairService repair = new RepairService(settings, network, leaders, cluster, mesh);
         stream = new StreamService(settings, leaders);
         JournalService journal = new JournalService(settings);
@@ -177,7 +178,8 @@ public final class Node implements AutoCloseable {
         try {
             log.debug(
                     "Warmed up on {} shreds",
-                    WarmUp.run(relay, stream, dataDir.path().resolve("warm-up"), () -> isClosing));
+                    WarmUp.run(
+                            relay, stream, mesh.expectsPeers(), dataDir.path().resolve("warm-up"), () -> isClosing));
         } catch (IOException | UserException e) {
             log.warn("The warm-up failed, so the first shreds will be slow: {}", e.getMessage());
         }

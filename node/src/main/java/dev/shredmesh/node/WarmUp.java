@@ -1,5 +1,6 @@
 package dev.shredmesh.node;
 
+import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.host.PortRole;
 import dev.shredmesh.node.net.Network;
 import dev.shredmesh.node.net.Poller;
@@ -9,6 +10,7 @@ import dev.shredmesh.node.net.UdpSocket;
 import dev.shredmesh.node.relay.RelaySettings;
 import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.node.stream.StreamService;
+import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.Addresses;
 import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.net.IpLiteral;
@@ -74,14 +76,16 @@ final class WarmUp implements SendBatch.Results {
     }
 
     /** Returns how many shreds came back. The directory is made and removed. */
-    static long run(RelaySettings real, StreamService stream, Path directory, BooleanSupplier isCancelled)
+    static long run(
+            RelaySettings real, StreamService stream, boolean hasMesh, Path directory, BooleanSupplier isCancelled)
             throws IOException {
         Network network = Network.fastest();
         IoUtil.delete(directory.toFile(), true);
         try (UdpSocket socket = network.bind(new InetSocketAddress(IpLiteral.parse("127.0.0.1"), 0));
                 Poller poller = network.newPoller()) {
             socket.requestReceiveBuffer(1 << 20);
-            return new WarmUp(socket, poller).rehearse(real, stream, Files.createDirectory(directory), isCancelled);
+            return new WarmUp(socket, poller)
+                    .rehearse(real, stream, hasMesh, Files.createDirectory(directory), isCancelled);
         } finally {
             IoUtil.delete(directory.toFile(), true);
         }
@@ -93,11 +97,14 @@ final class WarmUp implements SendBatch.Results {
     @Override
     public void onFailed(int token, int datagrams) {}
 
-    private long rehearse(RelaySettings real, StreamService stream, Path directory, BooleanSupplier isCancelled)
+    @SuppressWarnings("try") // The subscriber has only to run.
+    private long rehearse(
+            RelaySettings real, StreamService stream, boolean hasMesh, Path directory, BooleanSupplier isCancelled)
             throws IOException {
         long endNs = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(real.warmUpMs());
-        try (Node node =
-                Node.understudy(Settings.of(settings(real, directory)), stream).start()) {
+        try (Node node = Node.understudy(Settings.of(settings(real.threadingSettings(), directory)), stream)
+                        .start();
+                Node subscriber = hasMesh ? subscriberOf(node, stream, directory.resolve("subscriber")) : null) {
             List<List<SignedSet>> slots = new ArrayList<>();
             Endpoint feed = Endpoint.of(node.host().hotPath().feedAddresses().get(0));
             for (int slot = 0; System.nanoTime() - endNs < 0 && !isCancelled.getAsBoolean() && !isWarm(); slot++) {
@@ -122,14 +129,31 @@ final class WarmUp implements SendBatch.Results {
         return forwarded >= MIN_SHREDS && System.nanoTime() - lastCompiledNs > QUIET_NS;
     }
 
-    private Map<String, String> settings(RelaySettings real, Path directory) throws IOException {
+    /** So that the first mesh peer does not send the hot path back to the interpreter. */
+    private Node subscriberOf(Node upstream, StreamService stream, Path directory) throws IOException {
+        Host host = upstream.host();
+        String peer =
+                host.identity().pubkey() + "@127.0.0.1:" + host.ports().bound().get(Metrics.labelOf(PortRole.MESH));
+        Map<String, String> own = Map.of("SOF_MESH_PEERS", peer, "SOF_THREADING", "shared");
+        return Node.understudy(Settings.of(settings(own, Files.createDirectory(directory))), stream)
+                .start();
+    }
+
+    private Map<String, String> settings(Map<String, String> own, Path directory) throws IOException {
         Path leaders = Files.write(
                 directory.resolve("leaders"),
                 LongStream.range(0, SLOTS)
                         .map(i -> ChainShape.DEFAULT_FIRST_SLOT + i)
                         .mapToObj(slot -> slot + " " + chain.leaderOf(slot))
                         .toList());
-        Map<String, String> settings = new HashMap<>(real.threadingSettings());
+        Map<String, String> settings = new HashMap<>(own);
+        settings.putAll(Map.of(
+                "SOF_UDP_RELAY_REQUIRE_TURBINE_SOURCE_PORTS",
+                "false",
+                "SOF_UDP_RELAY_MAX_SENDS_PER_SEC",
+                "10000000",
+                "SOF_UDP_RELAY_MAX_SENDS_PER_PEER_PER_SEC",
+                "10000000"));
         settings.putAll(Map.of(
                 "SOF_DATA_DIR", directory.toString(),
                 "SOF_BIND", "127.0.0.1:0",

@@ -40,10 +40,10 @@ public final class FanOutRun implements Callable<Integer> {
     private int burst = 32;
 
     @Option(names = "--warm-up", description = "Seconds that are not counted.")
-    private double warmUpSeconds = 6;
+    private double warmUpSeconds = 14;
 
     @Option(names = "--seconds", description = "Seconds that are.")
-    private double seconds = 5;
+    private double seconds = 4;
 
     /** The CPU is that of all the subject's threads, over the sends that arrived. */
     private record Cost(double cpuUsPerSend, double lostPercent, String byThread) {

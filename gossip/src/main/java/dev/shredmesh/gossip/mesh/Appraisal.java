@@ -12,6 +12,7 @@ final class Appraisal {
 
     private final Intake intake;
     private final Score score;
+    private final long arrivalsAtStart;
     private long forgeries;
     private long genuine;
     private long lastGenuineNs;
@@ -26,6 +27,7 @@ final class Appraisal {
     Appraisal(Intake intake, Score score, long arrivals, long nowNs) {
         this.intake = intake;
         this.score = score;
+        this.arrivalsAtStart = arrivals;
         this.arrivalsMark = arrivals;
         this.lastGenuineNs = nowNs;
     }
@@ -68,6 +70,11 @@ final class Appraisal {
             firstsMark = firsts;
             arrivalsMark = arrivals;
         }
+    }
+
+    /** Over the whole session. */
+    double firstShare(long arrivals) {
+        return Math.min(1, (double) intake.firsts.get() / Math.max(1, arrivals - arrivalsAtStart));
     }
 
     /** It keeps saying that it streams, and nothing comes. */

@@ -22,8 +22,8 @@ final class Dial {
     private byte @Nullable [] join;
     private int joins;
 
-    /** An upstream that has proven its key, with the capabilities that it offers. */
-    record Welcome(Session session, int capabilities, int freeSeats) {}
+    /** An upstream that has proven its key, with what it offers. */
+    record Welcome(Session session, Terms terms) {}
 
     Dial(long sessionId, Pubkey upstream, InetSocketAddress address, Credentials credentials, DatagramSink sink) {
         this.sessionId = sessionId;
@@ -52,10 +52,8 @@ final class Dial {
         Message message = Message.start(Kind.JOIN, 0, sessionId)
                 .put(cookie.bytes(Cookies.LENGTH))
                 .put(credentials.signer().pubkey().toBytes())
-                .put(upstream.toBytes())
-                .put(credentials.exchange().publicKey(fresh))
-                .putU16(capabilities)
-                .putU16(freeSeats);
+                .put(upstream.toBytes());
+        new Terms(credentials.exchange().publicKey(fresh), capabilities, freeSeats).write(message);
         joins++;
         secret = fresh;
         join = message.soFar();
@@ -67,13 +65,11 @@ final class Dial {
     @Nullable
     Welcome onWelcome(Message welcome) {
         byte[] signature = welcome.cutTrailer(Signer.SIGNATURE_LENGTH);
-        byte[] ephemeral = welcome.bytes(KeyExchange.LENGTH);
-        int capabilities = welcome.u16();
-        int freeSeats = welcome.u16();
+        Terms terms = Terms.read(welcome);
         if (join == null || secret == null || !credentials.isSigned(upstream, signature, join, welcome.whole())) {
             return null;
         }
-        Session session = credentials.agree(sessionId, secret, ephemeral, join, welcome.whole());
-        return session == null ? null : new Welcome(session, capabilities, freeSeats);
+        Session session = credentials.agree(sessionId, secret, terms.ephemeral(), join, welcome.whole());
+        return session == null ? null : new Welcome(session, terms);
     }
 }

@@ -9,7 +9,6 @@ import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.rate.TokenBucket;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
-import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +24,6 @@ final class Doorkeeper {
     private final MeshSettings settings;
     private final Credentials credentials;
     private final Subscribers subscribers;
-    private final BiPredicate<Pubkey, Long> isQuarantined;
     private final DatagramSink sink;
     private final Cookies cookies;
     private final TokenBucket hellos;
@@ -39,14 +37,12 @@ final class Doorkeeper {
             MeshSettings settings,
             Credentials credentials,
             Subscribers subscribers,
-            BiPredicate<Pubkey, Long> isQuarantined,
             DatagramSink sink,
             Metrics metrics,
             long nowNs) {
         this.settings = settings;
         this.credentials = credentials;
         this.subscribers = subscribers;
-        this.isQuarantined = isQuarantined;
         this.sink = sink;
         cookies = new Cookies(credentials.newSecret(), credentials.random());
         hellos = new TokenBucket(COOKIES_PER_SEC, COOKIES_PER_SEC, nowNs);
@@ -84,8 +80,7 @@ final class Doorkeeper {
         byte[] cookie = join.bytes(Cookies.LENGTH);
         Pubkey key = join.key();
         Pubkey addressee = join.key();
-        byte[] ephemeral = join.bytes(KeyExchange.LENGTH);
-        boolean wantsStream = (join.u16() & Session.STREAM) != 0;
+        Terms terms = Terms.read(join);
         Rejection fault = cookies.check(cookie, from, join.sessionId(), nowNs);
         if (fault != null) {
             return fault;
@@ -100,25 +95,22 @@ final class Doorkeeper {
         if (!credentials.isSigned(key, signature, join.whole())) {
             return Rejection.BAD_SIGNATURE;
         }
-        Refusal refusal =
-                isQuarantined.test(key, nowNs) && !settings.allowlist().contains(key)
-                        ? Refusal.QUARANTINED
-                        : subscribers.makeRoom(key, from, join.sessionId());
-        return refusal != null ? refuse(from, join, refusal) : welcome(from, join, key, ephemeral, wantsStream, nowNs);
+        Refusal refusal = subscribers.makeRoom(key, from, join.sessionId());
+        return refusal != null ? refuse(from, join, refusal) : welcome(from, join, key, terms, nowNs);
     }
 
-    private @Nullable Rejection welcome(
-            InetSocketAddress to, Message join, Pubkey key, byte[] ephemeral, boolean wantsStream, long nowNs) {
+    private @Nullable Rejection welcome(InetSocketAddress to, Message join, Pubkey key, Terms terms, long nowNs) {
         byte[] secret = credentials.newSecret();
-        Message welcome = Message.start(Kind.WELCOME, 0, join.sessionId())
-                .put(credentials.exchange().publicKey(secret))
-                .putU16(Session.PULL | (settings.isStreaming() ? Session.STREAM : 0))
-                .putU16(subscribers.freeSeats());
-        Session session = credentials.agree(join.sessionId(), secret, ephemeral, join.whole(), welcome.soFar());
+        Message welcome = new Terms(
+                        credentials.exchange().publicKey(secret),
+                        Terms.PULL | (settings.isStreaming() ? Terms.STREAM : 0),
+                        subscribers.freeSeats())
+                .write(Message.start(Kind.WELCOME, 0, join.sessionId()));
+        Session session = credentials.agree(join.sessionId(), secret, terms.ephemeral(), join.whole(), welcome.soFar());
         if (session == null) {
             return Rejection.MALFORMED;
         }
-        subscribers.add(new Subscriber(key, to, session, wantsStream, settings, nowNs), nowNs);
+        subscribers.add(new Subscriber(key, to, session, terms, settings, nowNs), nowNs);
         welcome.put(credentials.sign(join.whole(), welcome.soFar())).sendTo(to, sink);
         return null;
     }

@@ -21,11 +21,11 @@ final class FanOut implements StreamOutput.Results {
     private static final int SEAT_HEADERS_LENGTH = Header.MAX_HOPS * Header.LENGTH;
     private static final Seat[] NOBODY = {};
 
+    final StreamLimits limits;
     final Counter forwarded;
     final Counter rateLimited;
     final EnumCounters<LoopDrop> loopDrops;
 
-    private final StreamLimits limits;
     private final StreamOutput output;
     private final TokenBucket budget;
     private final Lane data = new Lane(ShredView.DATA_LENGTH);

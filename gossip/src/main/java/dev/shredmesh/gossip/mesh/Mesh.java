@@ -76,8 +76,7 @@ public final class Mesh {
         pullClient = new PullClient(upstreams::ranked, metrics);
         Seating seating = new Seating(settings, outflow, nowNs);
         subscribers = new Subscribers(settings, seating, pullServer, traversal, upstreams::holderBit, sink, metrics);
-        doorkeeper =
-                new Doorkeeper(settings, credentials, subscribers, upstreams.pool::isQuarantined, sink, metrics, nowNs);
+        doorkeeper = new Doorkeeper(settings, credentials, subscribers, sink, metrics, nowNs);
         observations = new Observations(credentials.random(), sink);
         reporter = new Reporter(upstreams, subscribers, pullServer, pullClient, outflow);
     }

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record MeshStatus(
         int freeSeats,
+        long maxSendsPerSec,
         int candidates,
         int quarantined,
         long streamed,
@@ -42,5 +43,5 @@ public record MeshStatus(
 
     /** A peer that this node serves. */
     public record SubscriberRow(
-            Pubkey key, String address, boolean allowlisted, Flow flow, long streamed, long served) {}
+            Pubkey key, String address, boolean allowlisted, Flow flow, long streamed, long served, int freeSeats) {}
 }

@@ -24,6 +24,8 @@ public final class Outflow {
     private static final int EVERYONE = FanOut.ALLOWLISTED | FanOut.STRANGERS;
     private static final Set<DropReason> NOT_THE_SENDERS_FAULT = EnumSet.of(
             DropReason.QUEUE_FULL,
+            // Anyone's flood can fill the queue in which a new upstream's shreds wait.
+            DropReason.FORGERY_FLOOD,
             DropReason.WRONG_VERSION,
             DropReason.SLOT_TOO_NEW,
             DropReason.SLOT_TOO_OLD,

@@ -18,6 +18,7 @@ import java.util.stream.IntStream;
 final class PullClient {
     static final int MAX_PENDING = 256;
     private static final long MIN_WAIT_NS = TimeUnit.MILLISECONDS.toNanos(50);
+    private static final long MAX_ROUND_TRIP_NS = TimeUnit.MILLISECONDS.toNanos(400);
 
     private final Map<Integer, Attempt> attempts = new LinkedHashMap<>();
     private final Supplier<List<Upstream>> ranked;
@@ -50,7 +51,8 @@ final class PullClient {
             want.onMiss.run();
             return;
         }
-        long waitNs = MIN_WAIT_NS + 2 * upstream.peer.score().latencyNs();
+        long waitNs = MIN_WAIT_NS
+                + 2 * Math.min(MAX_ROUND_TRIP_NS, upstream.peer.score().latencyNs());
         PullRequest request = new PullRequest(
                 ++lastId,
                 want.slot,

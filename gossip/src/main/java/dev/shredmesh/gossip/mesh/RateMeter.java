@@ -9,7 +9,7 @@ import java.util.concurrent.TimeUnit;
 final class RateMeter {
     private static final long SAMPLE_NS = TimeUnit.MILLISECONDS.toNanos(200);
     private static final long WINDOW_NS = TimeUnit.SECONDS.toNanos(2);
-    private static final double PEAK_KEPT_PER_SAMPLE = 0.95;
+    private static final double PEAK_HALF_LIFE_NS = 3e9;
 
     private final Counter counter;
     private final Deque<Sample> samples = new ArrayDeque<>();
@@ -24,24 +24,25 @@ final class RateMeter {
     }
 
     void sample(long nowNs) {
-        if (nowNs - samples.getLast().timeNs < SAMPLE_NS) {
+        long stepNs = nowNs - samples.getLast().timeNs;
+        if (stepNs < SAMPLE_NS) {
             return;
         }
         Sample latest = new Sample(nowNs, counter.get());
-        Sample oldest = samples.getFirst();
-        samples.add(latest);
-        if (nowNs - oldest.timeNs >= WINDOW_NS) {
+        while (samples.size() > 1 && nowNs - samples.getFirst().timeNs > WINDOW_NS + SAMPLE_NS) {
             samples.removeFirst();
         }
+        Sample oldest = samples.getFirst();
+        samples.add(latest);
         perSec = (latest.count - oldest.count) * 1e9 / Math.max(WINDOW_NS, nowNs - oldest.timeNs);
-        peakPerSec = Math.max(perSec, peakPerSec * PEAK_KEPT_PER_SAMPLE);
+        peakPerSec = Math.max(perSec, peakPerSec * Math.pow(0.5, stepNs / PEAK_HALF_LIFE_NS));
     }
 
     double perSec() {
         return perSec;
     }
 
-    /** The highest rate of late, fading by half in about three seconds. */
+    /** The highest rate of late, fading. */
     double peakPerSec() {
         return peakPerSec;
     }

@@ -7,8 +7,7 @@ enum Refusal {
     VERSION(1, "it speaks another version of the mesh protocol; upgrade the older node"),
     WRONG_KEY(2, "the node at that address has another key; run `shredmesh pubkey` there"),
     ADDRESS_FULL(3, "it has as many peers on this IP address as its SOF_UDP_RELAY_MAX_PEERS_PER_IP allows"),
-    FULL(4, "it has no room; its SOF_ALLOWLIST would let this node in first"),
-    QUARANTINED(5, "it holds this node in quarantine");
+    FULL(4, "it has no room; its SOF_ALLOWLIST would let this node in first");
 
     final int code;
     final String explanation;

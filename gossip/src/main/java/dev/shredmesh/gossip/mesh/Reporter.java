@@ -38,6 +38,7 @@ final class Reporter {
                 .toList();
         return new MeshStatus(
                 subscribers.freeSeats(),
+                outflow.fanOut.limits.sendsPerSec(),
                 peers.size() - rows.size(),
                 (int) peers.stream()
                         .filter(peer -> peer.state() == Peer.State.QUARANTINED)
@@ -96,7 +97,7 @@ final class Reporter {
                 peer.state(),
                 open != null && open.isConnected() ? open.flow : null,
                 rounded(score.value()),
-                rounded(score.usefulness()),
+                open == null ? 0 : rounded(open.appraisal.firstShare(outflow.arrivals.getOpaque())),
                 rounded(score.loss()),
                 rounded((double) score.latencyNs() / 1e6),
                 open == null ? 0 : open.intake.received.get(),
@@ -111,7 +112,8 @@ final class Reporter {
                 subscriber.isAllowlisted(),
                 subscriber.flow,
                 subscriber.seat.sent.getOpaque(),
-                subscriber.pulledShreds);
+                subscriber.pulledShreds,
+                subscriber.freeSeats);
     }
 
     private static double rounded(double value) {

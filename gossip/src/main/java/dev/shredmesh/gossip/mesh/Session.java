@@ -7,10 +7,6 @@ import org.jspecify.annotations.Nullable;
  * Both directions share the key, as no kind of message travels both ways.
  */
 final class Session {
-    /** Capabilities: what a subscriber asks for, and what its upstream offers. Unknown bits are ignored. */
-    static final int STREAM = 1;
-
-    static final int PULL = 2;
 
     private final long id;
     private final Hmac hmac;

@@ -26,18 +26,15 @@ final class Subscriber {
     boolean isSeated;
     Flow flow = Flow.NOT_ASKED;
     long pulledShreds;
+    /** Its own, as it said when it joined. */
+    int freeSeats;
 
-    Subscriber(
-            Pubkey key,
-            InetSocketAddress address,
-            Session session,
-            boolean wantsStream,
-            MeshSettings settings,
-            long nowNs) {
+    Subscriber(Pubkey key, InetSocketAddress address, Session session, Terms terms, MeshSettings settings, long nowNs) {
         this.key = key;
         this.address = address;
         this.session = session;
-        this.wantsStream = wantsStream;
+        wantsStream = terms.has(Terms.STREAM);
+        freeSeats = terms.freeSeats();
         seat = new Seat(session.id(), address, settings.allowlist().contains(key), settings.stream(), nowNs);
         requests = new TokenBucket(REQUESTS_PER_SEC, REQUEST_BURST, nowNs);
         pullBytes = PullServer.bucket(settings.pullBytesPerSec() / PEERS_TO_FILL_PULL_BUDGET, nowNs);

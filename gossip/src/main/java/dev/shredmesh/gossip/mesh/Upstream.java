@@ -86,7 +86,7 @@ final class Upstream {
     }
 
     void onCookie(Message cookie, int ownFreeSeats, long nowNs) {
-        int wanted = (intake.takesStream ? Session.STREAM : 0) | (intake.takesPulls ? Session.PULL : 0);
+        int wanted = (intake.takesStream ? Terms.STREAM : 0) | (intake.takesPulls ? Terms.PULL : 0);
         if (session == null && dial.onCookie(cookie, wanted, ownFreeSeats)) {
             dueNs = nowNs + JOIN_WAIT_NS;
         }
@@ -102,8 +102,8 @@ final class Upstream {
             return Rejection.BAD_SIGNATURE;
         }
         session = welcome.session();
-        servesPulls = (welcome.capabilities() & Session.PULL) != 0;
-        freeSeats = welcome.freeSeats();
+        servesPulls = welcome.terms().has(Terms.PULL);
+        freeSeats = welcome.terms().freeSeats();
         dueNs = nowNs;
         return null;
     }

@@ -26,7 +26,7 @@ final class Upstreams implements PeerPool.Listener {
     private static final int MAX_DIALS = 4;
     private static final Duration BACKOFF = Duration.ofMillis(500);
     private static final int FAILURES_TO_QUARANTINE = 5;
-    private static final Duration QUARANTINE = Duration.ofMinutes(10);
+    private static final Duration QUARANTINE = Duration.ofMinutes(2);
     private static final Duration PROBATION = Duration.ofSeconds(30);
     private static final Duration TENURE = Duration.ofMinutes(30);
     private static final int SILENT_RENEWALS = 3;

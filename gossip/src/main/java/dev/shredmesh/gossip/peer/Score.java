@@ -44,10 +44,6 @@ public final class Score {
         return delivery * reliability * (0.6 * usefulness + 0.25 * speed + 0.15 * uptime);
     }
 
-    public double usefulness() {
-        return usefulness;
-    }
-
     public double loss() {
         return 1 - delivery;
     }

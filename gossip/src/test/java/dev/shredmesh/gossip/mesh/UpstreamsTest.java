@@ -29,8 +29,6 @@ class UpstreamsTest {
 
         assertThat(genuine).containsAll(home.delivered);
         assertThat(home.mesh.status().quarantined()).isOne();
-        bad.subscribeTo(home);
-        assertThat(home.subscribers()).isEmpty();
     }
 
     @ParameterizedTest
@@ -100,6 +98,30 @@ class UpstreamsTest {
 
         assertThat(home.rejected(Rejection.UNKNOWN_SESSION)).isEqualTo(100);
         assertThat(home.upstreams()).containsExactly(good.key);
+    }
+
+    @Test
+    void norIsSomeoneElsesFloodOfForgeriesAtTheMomentThatItBeginsToStream() {
+        home.subscribeTo(good);
+        byte[] forged = net.chain.next().shreds().get(0);
+        forged[0] ^= 1;
+        IntStream.range(1, 200)
+                .forEach(port -> home.feed(List.of(forged), Origin.TURBINE, arrival -> arrival.source()
+                        .setIpv4(1, port)));
+        net.lead(1, 500, good);
+
+        assertThat(home.metrics.value("sof_ingest_dropped_packets_total", "reason", "forgery_flood"))
+                .isGreaterThan(100);
+        assertThat(home.upstreams()).containsExactly(good.key);
+    }
+
+    @Test
+    void aPeerThatCannotBeReachedMayStillSubscribe() {
+        home.mesh.discover(bad.key, SimulatedNetwork.address(999, 1), home.now());
+        net.run(28_000);
+        assertThat(home.mesh.status().quarantined()).isOne();
+
+        assertThat(bad.subscribeTo(home).upstreams()).containsExactly(home.key);
     }
 
     @Test

@@ -112,10 +112,7 @@ public final class Demo implements AutoCloseable {
             transactions += block.signatures().size();
             orphans += block.isOrphaned() ? 1 : 0;
             for (SignedSet set : block.sets()) {
-                leader.send(set, slot <= slots - CALM_SLOTS);
-                // After a stall the leader does not catch up in one burst, which a small socket buffer would not hold.
-                dueNs = Math.max(dueNs + SET_INTERVAL_NS, System.nanoTime() + SET_INTERVAL_NS / 2);
-                auditUntil(dueNs);
+                dueNs = pace(leader.bursts(set, slot <= slots - CALM_SLOTS), dueNs);
             }
             if (slot % SLOTS_PER_SECOND == 0) {
                 scoreboard.printRow(slot / SLOTS_PER_SECOND);
@@ -127,6 +124,18 @@ public final class Demo implements AutoCloseable {
                 slots,
                 orphans,
                 transactions));
+    }
+
+    /** Spreads the bursts over a set's time, and returns when the next was due. After a stall it does not catch up at once. */
+    private long pace(List<Runnable> bursts, long firstDueNs) {
+        long stepNs = SET_INTERVAL_NS / bursts.size();
+        long dueNs = firstDueNs;
+        for (Runnable burst : bursts) {
+            burst.run();
+            dueNs = Math.max(dueNs + stepNs, System.nanoTime() + stepNs / 2);
+            auditUntil(dueNs);
+        }
+        return dueNs;
     }
 
     private boolean conclude(boolean isRight) {

@@ -11,14 +11,15 @@ import java.util.List;
 import java.util.Random;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Sends each set over two bad links, beside a forger who gets in ahead of it. */
+/** Sends each set over two bad links, in small bursts as Turbine would, beside a forger who gets in ahead of it. */
 final class Leader {
     /** Of a set's 64. Up to 32 may go, and parity still rebuilds the rest. */
-    private static final int LOST_TO_EDGE = 8;
+    private static final int LOST = 8;
 
     private static final int LOST_IN_AN_OUTAGE = 44;
     private static final int SETS_PER_OUTAGE = 5;
     private static final int REPEATS_PER_SET = 6;
+    private static final int BURST = 4;
 
     private final Random random = new Random(1);
     private final DatagramSink sink;
@@ -34,19 +35,28 @@ final class Leader {
         this.lossy = lossy;
     }
 
-    /** In an outage the lossy link loses more than parity can make up for. */
-    void send(SignedSet set, boolean allowsOutage) {
+    /** The bursts of one set, for the caller to pace. In an outage the lossy link loses more than parity covers. */
+    List<Runnable> bursts(SignedSet set, boolean allowsOutage) {
+        List<byte[]> toEdge = survivors(set, LOST);
+        boolean isOutage = ++sets % SETS_PER_OUTAGE == 0 && allowsOutage;
+        List<Runnable> bursts = new ArrayList<>();
+        bursts.add(burst(forger, edge, List.of(altered(toEdge.get(0)))));
+        for (int from = 0; from < toEdge.size(); from += BURST) {
+            bursts.add(burst(sink, edge, toEdge.subList(from, from + BURST)));
+        }
+        bursts.add(burst(sink, edge, toEdge.subList(0, REPEATS_PER_SET)));
+        bursts.add(burst(
+                forger,
+                edge,
+                List.of(altered(toEdge.get(1)), Arrays.copyOf(toEdge.get(2), ShredView.DATA_LENGTH / 2))));
+        bursts.add(burst(sink, lossy, survivors(set, isOutage ? LOST_IN_AN_OUTAGE : LOST)));
+        return bursts;
+    }
+
+    private List<byte[]> survivors(SignedSet set, int lost) {
         List<byte[]> shreds = new ArrayList<>(set.shreds());
         Collections.shuffle(shreds, random);
-        List<byte[]> toEdge = shreds.subList(LOST_TO_EDGE, shreds.size());
-        send(forger, edge, List.of(altered(toEdge.get(0))));
-        send(sink, edge, toEdge);
-        send(sink, edge, toEdge.subList(0, REPEATS_PER_SET));
-        send(forger, edge, List.of(altered(shreds.get(0)), Arrays.copyOf(shreds.get(1), ShredView.DATA_LENGTH / 2)));
-
-        Collections.shuffle(shreds, random);
-        boolean isOutage = ++sets % SETS_PER_OUTAGE == 0 && allowsOutage;
-        send(sink, lossy, shreds.subList(isOutage ? LOST_IN_AN_OUTAGE : LOST_TO_EDGE, shreds.size()));
+        return shreds.subList(lost, shreds.size());
     }
 
     /** One bit of its payload is flipped, under the leader's real signature. */
@@ -56,7 +66,7 @@ final class Leader {
         return forgery;
     }
 
-    private static void send(DatagramSink from, InetSocketAddress to, List<byte[]> datagrams) {
-        datagrams.forEach(datagram -> from.send(to, new UnsafeBuffer(datagram), 0, datagram.length));
+    private static Runnable burst(DatagramSink from, InetSocketAddress to, List<byte[]> datagrams) {
+        return () -> datagrams.forEach(datagram -> from.send(to, new UnsafeBuffer(datagram), 0, datagram.length));
     }
 }

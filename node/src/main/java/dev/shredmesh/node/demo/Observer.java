@@ -50,9 +50,7 @@ final class Observer implements AutoCloseable {
         settings.put("SOF_THREADING", "shared");
         settings.putIfAbsent("SOF_BIND", "127.0.0.1:0");
         // The nodes share one JVM, so the first warms it up for all.
-        if (own.containsKey("SOF_GOSSIP_ENTRYPOINT")) {
-            settings.put("SOF_WARM_UP_MS", "0");
-        }
+        settings.put("SOF_WARM_UP_MS", own.containsKey("SOF_GOSSIP_ENTRYPOINT") ? "0" : "3000");
         Arrays.stream(PortRole.values()).forEach(role -> settings.put(role.setting(), "0"));
         node = new Node(Settings.of(settings)).start();
     }

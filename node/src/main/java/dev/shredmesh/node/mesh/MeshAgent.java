@@ -9,7 +9,7 @@ import org.agrona.concurrent.Agent;
 
 /** The mesh's control thread. */
 final class MeshAgent implements Agent {
-    private static final long REPORT_NS = TimeUnit.MILLISECONDS.toNanos(100);
+    private static final long REPORT_NS = TimeUnit.MILLISECONDS.toNanos(400);
     /** While there is nobody, a name that has just resolved or a node that has just appeared is worth a quick look. */
     private static final long EAGER_REFRESH_NS = TimeUnit.MILLISECONDS.toNanos(200);
 

@@ -101,7 +101,7 @@ record MeshOptions(List<PeerAddress> peers, List<Pubkey> sought, MeshSettings me
                 settings.longValue(
                         "SOF_UDP_RELAY_MAX_SENDS_PER_SEC",
                         usual.sendsPerSec(),
-                        1,
+                        0,
                         MAX_SENDS_PER_SEC,
                         "Shreds streamed to all subscribers together."),
                 settings.longValue(

@@ -29,10 +29,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.helpers.NOPLogger;
 
 /** The shred mesh: its socket, its hooks in the hot path, and its control thread. */
 public final class MeshService implements Service {
-    private final Logger log = LoggerFactory.getLogger(MeshService.class);
+    private final Logger log;
+    private final boolean hasFixedPort;
     private final MeshOptions options;
     private final LeaderService leaders;
     private final ClusterService cluster;
@@ -40,7 +42,14 @@ public final class MeshService implements Service {
     private @Nullable MeshPaths paths;
     private int port;
 
-    public MeshService(Settings settings, NetworkSettings network, LeaderService leaders, ClusterService cluster) {
+    public MeshService(
+            Settings settings,
+            NetworkSettings network,
+            LeaderService leaders,
+            ClusterService cluster,
+            boolean isSilent) {
+        this.log = isSilent ? NOPLogger.NOP_LOGGER : LoggerFactory.getLogger(MeshService.class);
+        this.hasFixedPort = network.ports().containsKey(PortRole.MESH);
         this.options = MeshOptions.of(settings, network, leaders.isConfigured());
         this.leaders = leaders;
         this.cluster = cluster;
@@ -49,6 +58,11 @@ public final class MeshService implements Service {
     /** Whether the operator named an upstream. Without one, and without gossip, there is nobody to pull from. */
     public boolean hasFixedPeers() {
         return !options.peers().isEmpty() || !options.sought().isEmpty();
+    }
+
+    /** Whether this node can find peers, or be found. */
+    public boolean expectsPeers() {
+        return cluster.isEnabled() || hasFixedPeers() || hasFixedPort;
     }
 
     /** Once open. */

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.shredmesh.node.fixture.NodeProcess;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class DemoTest {
+    @Tag("slow")
     @Test
     void threeNodesFindEachOtherByGossipAndEachPutsOutTheWholeChainWhateverTheEnvironmentSays() {
         NodeProcess.Result result = NodeProcess.run(Map.of("SOF_BIND", "nonsense"), "demo", "--seconds", "1");
