@@ -124,8 +124,11 @@ public final class Admission {
     }
 
     private @Nullable DropReason admit(Arrival arrival, boolean mayDefer) {
-        DropReason fault = ShredChecks.checkCluster(shred, shredVersion, indexLimit, window.rootSlot());
+        DropReason fault = ShredChecks.checkCluster(shred, shredVersion, indexLimit, window.rootSlot(shred.version()));
         if (fault != null) {
+            if (fault == DropReason.SLOT_TOO_NEW) {
+                witnessFarSlot(arrival);
+            }
             return fault;
         }
         long slot = shred.slot();
@@ -144,6 +147,22 @@ public final class Admission {
             }
         }
         return arrival.isTrusted() ? admitTrusted(arrival) : admitSigned(arrival, mayDefer);
+    }
+
+    /** The shred is dropped, but its leader's word counts: replayed old shreds may have set the window. */
+    private void witnessFarSlot(Arrival arrival) {
+        Pubkey leader = leaders.leaderOf(shred.slot());
+        if (leader == null
+                || !window.isNews(shred.slot(), leader)
+                || guard.isSuspect(arrival.source(), arrival.timeNs())) {
+            return;
+        }
+        trees.spare().resetTo(shred, hasher);
+        if (signatureCheck.passes(shred, trees.spare().root(), leader)) {
+            window.onReached(shred.slot(), leader);
+        } else {
+            guard.onForgery(arrival.source(), arrival.timeNs());
+        }
     }
 
     /** A repeat is compared with the first copy, which is ten times cheaper than hashing it. */
@@ -203,7 +222,7 @@ public final class Admission {
         if (!sets.has(set, SetTable.VERIFIED)) {
             sets.signature(set, shred);
             sets.mark(set, SetTable.VERIFIED);
-            window.onVerifiedSet(shred.slot(), leader, arrival.timeNs());
+            window.onVerifiedSet(shred.slot(), shred.version(), leader, arrival.timeNs());
             guard.onGenuine(arrival.source(), arrival.timeNs());
         }
         accept(set, arrival);
