@@ -2,6 +2,7 @@ package dev.shredmesh.transfer.chunk;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.PooledByteBufAllocator;
+import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 
 /** Native memory for chunks. The pool is made on first use, and gives its blocks back as they empty. */
@@ -18,6 +19,11 @@ public final class Buffers {
 
     public static ByteBuf take(int bytes) {
         return POOL.directBuffer(bytes, bytes);
+    }
+
+    /** For what a transfer keeps from start to end. It is outside the pool, so a receiver never makes a block. */
+    public static ByteBuf reserve(int bytes) {
+        return Unpooled.directBuffer(bytes, bytes);
     }
 
     /** A view of the room that is left to write. */

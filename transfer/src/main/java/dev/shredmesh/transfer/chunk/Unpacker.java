@@ -14,7 +14,7 @@ public final class Unpacker implements AutoCloseable {
     private @Nullable ByteBuf scratch;
 
     public Unpacker(ChunkSizes sizes) {
-        this.maxChunkBytes = sizes.max();
+        this.maxChunkBytes = (int) Math.min(sizes.max(), sizes.totalBytes());
     }
 
     /** Whether the payload is the chunk itself. It needs no memory, so any lane may ask ahead of the one that writes. */
@@ -67,7 +67,7 @@ public final class Unpacker implements AutoCloseable {
 
     private ByteBuffer scratch() {
         if (scratch == null) {
-            scratch = Buffers.take(maxChunkBytes);
+            scratch = Buffers.reserve(maxChunkBytes);
         }
         return Buffers.room(scratch);
     }

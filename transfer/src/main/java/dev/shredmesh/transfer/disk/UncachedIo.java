@@ -104,7 +104,7 @@ final class UncachedIo implements Closeable {
 
     private ByteBuffer blocks() {
         if (memory == null) {
-            memory = Buffers.take(MAX_RUN_BYTES + 3 * BLOCK_BYTES);
+            memory = Buffers.reserve(MAX_RUN_BYTES + 3 * BLOCK_BYTES);
         }
         return Buffers.room(memory).alignedSlice(BLOCK_BYTES);
     }

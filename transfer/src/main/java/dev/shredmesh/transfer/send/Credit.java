@@ -2,6 +2,7 @@ package dev.shredmesh.transfer.send;
 
 import dev.shredmesh.transfer.engine.Message;
 import io.netty.buffer.ByteBuf;
+import org.agrona.BitUtil;
 
 /**
  * The receiver's running totals. A sender stops once a window's worth of its messages has not been worked off.
@@ -13,9 +14,9 @@ record Credit(long workedOff, long heldBytes, int settledStripes, int repairedCh
 
     private static final int MIN_COST = 16 << 10;
 
-    /** Small messages are charged extra, which bounds their number too. */
+    /** The most that a pool of buffers may spend on the message. The floor bounds the number of small ones. */
     static int costOf(int messageBytes) {
-        return Math.max(MIN_COST, messageBytes);
+        return BitUtil.findNextPositivePowerOfTwo(Math.max(MIN_COST, messageBytes));
     }
 
     static Credit read(ByteBuf body) {
