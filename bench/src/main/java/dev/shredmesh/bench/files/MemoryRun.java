@@ -34,7 +34,7 @@ final class MemoryRun implements Callable<Integer> {
                 Path file = work.noise("noise", size * 1_000_000);
                 Subject source = work.node("source", 0);
                 Subject sink = work.node("sink", 0);
-                Thread.sleep(1000);
+                Workspace.letNodesSettle();
                 long idleBytes = sink.residentBytes();
                 long peakBytes = idleBytes;
                 Map<String, String> id = Map.of(

@@ -32,6 +32,7 @@ final class ScpRun implements Callable<Integer> {
             Path file = work.noise("noise", megabytes * 1_000_000);
             Subject source = work.node("source", 0);
             Subject sink = work.node("sink", 0);
+            Workspace.letNodesSettle();
             System.out.println("MB/s   scp  scp+fsync   send  download   send/scp  download/scp");
             for (int round = 1; round <= rounds; round++) {
                 long startNs = System.nanoTime();
@@ -48,7 +49,7 @@ final class ScpRun implements Callable<Integer> {
                 double send = rateSince(startNs);
                 Workspace.checkAndDelete(file, work.resolve("sink/noise"));
 
-                Workspace.command(source, "share", "add", file.toString());
+                Workspace.share(source, file);
                 startNs = System.nanoTime();
                 Workspace.command(sink, "download", "source:noise");
                 double download = rateSince(startNs);

@@ -14,7 +14,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** Downloads from throttled peers. The rate is the node's own: from the order to the verified file on disk. */
+/** Downloads from throttled peers. The rate is the node's own: from the order to the verified file on disk. One unmeasured download comes first. */
 @Command(
         name = "peers",
         description = "Downloads from peers throttled 16:1, from three equal ones, and with one killed at 25 %%.")
@@ -29,12 +29,16 @@ final class SwarmRun implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         try (Workspace work = place.open()) {
             Path file = work.noise("noise", megabytes * 1_000_000);
+            Path small = work.noise("small", 200_000_000);
             Subject sink = work.node("sink", 0);
             Map<String, Long> limits = new TreeMap<>(Map.of("fast", 48L, "slow", 3L, "a", 17L, "b", 17L, "c", 17L));
             for (Map.Entry<String, Long> peer : limits.entrySet()) {
-                Workspace.command(
-                        work.node(peer.getKey(), peer.getValue() * 1_000_000), "share", "add", file.toString());
+                Subject source = work.node(peer.getKey(), peer.getValue() * 1_000_000);
+                Workspace.share(source, file);
+                Workspace.share(source, small);
             }
+            Workspace.letNodesSettle();
+            Workspace.command(sink, "download", "fast:small", "--peers", "slow,a,b,c");
             report("48 + 3 MB/s", 51, Workspace.command(sink, "download", "fast:noise", "--peers", "slow"), file);
             report("3 x 17 MB/s", 51, Workspace.command(sink, "download", "a:noise", "--peers", "b,c"), file);
 

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.bench.rig.Subject;
 import dev.shredmesh.node.cli.Main;
+import dev.shredmesh.node.transfer.Shares;
 import dev.shredmesh.transfer.peer.KnownPeer;
 import dev.shredmesh.transfer.peer.PeerBook;
 import dev.shredmesh.wire.key.Pubkey;
@@ -70,10 +71,16 @@ final class Workspace implements AutoCloseable {
         Subject node = Subject.node(
                 Files.createDirectory(resolve(name + ".data")),
                 Map.of(
-                        "SOF_BIND", "off",
-                        "SOF_TRANSFER_PORT", Integer.toString(Rig.freePort()),
-                        "SOF_RECEIVE_DIR", resolve(name).toString(),
-                        "SOF_TRANSFER_MAX_BYTES_PER_SEC", Long.toString(bytesPerSec)),
+                        "SOF_BIND",
+                        "off",
+                        "SOF_WARM_UP_MS",
+                        "0",
+                        "SOF_TRANSFER_PORT",
+                        Integer.toString(Rig.freePort()),
+                        "SOF_RECEIVE_DIR",
+                        resolve(name).toString(),
+                        "SOF_TRANSFER_MAX_BYTES_PER_SEC",
+                        Long.toString(bytesPerSec)),
                 false);
         nodes.put(name, node);
         nodes.forEach((otherName, other) -> {
@@ -83,6 +90,19 @@ final class Workspace implements AutoCloseable {
             }
         });
         return node;
+    }
+
+    /** A node that has a peer prepares for transfers, which takes it a few seconds. */
+    static void letNodesSettle() throws InterruptedException {
+        Thread.sleep(4000);
+    }
+
+    static void share(Subject node, Path file) {
+        node.control()
+                .call(
+                        "share",
+                        new Shares.Edit(
+                                Shares.Action.ADD, file.toString(), String.valueOf(file.getFileName()), List.of()));
     }
 
     void kill(String name) {

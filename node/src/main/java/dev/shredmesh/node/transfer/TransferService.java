@@ -5,6 +5,7 @@ import dev.shredmesh.node.host.Service;
 import dev.shredmesh.node.link.LinkService;
 import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.node.thread.Threads;
+import dev.shredmesh.transfer.chunk.Rehearsal;
 import dev.shredmesh.transfer.engine.Workers;
 import dev.shredmesh.transfer.files.FileEngines;
 import dev.shredmesh.transfer.files.FileSettings;
@@ -19,10 +20,11 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** File transfers. Until one runs it has no thread and no buffer. */
+/** File transfers. Until the node has a peer it has no thread and no buffer. */
 public final class TransferService implements Service {
     private static final int WORKER_THREADS = 4;
     private static final Duration STOP_WAIT = Duration.ofSeconds(10);
@@ -84,6 +86,12 @@ public final class TransferService implements Service {
                                 book.all().size(),
                                 engines.transfers().activeCount() == 0 ? List.of() : commands.activeRows()));
         loop.run(engines::start);
+        AtomicBoolean isRehearsed = new AtomicBoolean();
+        host.threads().everySecond(() -> {
+            if (!links.peers().all().isEmpty() && !isRehearsed.getAndSet(true)) {
+                threads.execute(Rehearsal::run);
+            }
+        });
     }
 
     @Override

@@ -86,6 +86,7 @@ class KillTest {
         bob.restart("prlimit", "--fsize=9000000");
         assertThat(alice.fail("send", directory.toString(), "bob")).contains("bob says", "too large");
         assertThat(bob.received("tree")).doesNotExist();
+        bob.awaitCheckpoint();
 
         bob.restart();
 
