@@ -138,6 +138,7 @@ public final class MeshService implements Service {
         host.status().section("mesh", agent::status);
         host.status().warnings(agent::warnings);
         host.status().warnings(() -> options.sought().stream()
+                .filter(key -> !key.equals(host.identity().pubkey()))
                 .filter(key -> agent.status().upstreams().stream()
                         .noneMatch(row -> row.key().equals(key)))
                 .map(key -> "SOF_MESH_PEERS: no way to " + key
