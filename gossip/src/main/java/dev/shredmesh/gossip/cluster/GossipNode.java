@@ -67,7 +67,7 @@ public final class GossipNode implements DatagramHandler {
         RandomGenerator random = new SplittableRandom(environment.random.nextLong());
         MessageWriter writer = new MessageWriter(signer);
         now = new Moment(environment.nanoClock, environment.epochClock);
-        SignatureBudget signatures = new SignatureBudget(environment.verifier, now);
+        SignatureBudget signatures = new SignatureBudget(environment.verifier, random, now);
         traffic = new Traffic(sink, environment.metrics);
         own = new OwnRecord(signer, now);
         table = new Table(settings, environment.stakes, random, now);
@@ -125,13 +125,14 @@ public final class GossipNode implements DatagramHandler {
             }
             case PULL_REQUEST -> {
                 if (message.sender().equals(own.key())) {
-                    traffic.count(intake.onOwnKey(message.value(0), false));
+                    traffic.count(intake.onOwnKey(message.value(0), new Intake.Source(from, null)));
                 } else {
                     pullServer.onRequest(from, message);
                 }
             }
-            case PUSH, PULL_RESPONSE -> intake.onValues(message, type == MessageType.PUSH, senderAt(from));
-            case PRUNE -> pusher.onPrune(message, senderAt(from) != null);
+            case PUSH, PULL_RESPONSE ->
+                intake.onValues(message, type == MessageType.PUSH, new Intake.Source(from, senderAt(from)));
+            case PRUNE -> pusher.onPrune(from, message, senderAt(from) != null);
         }
     }
 

@@ -32,6 +32,13 @@ final class Intake {
 
     record Guards(IdentityGuard identity, TvuGuard tvu) {}
 
+    /** Where a datagram came from, and the member at that address if the key in the message is its own. */
+    record Source(InetSocketAddress address, @Nullable Member member) {
+        boolean isProven() {
+            return member != null;
+        }
+    }
+
     Intake(
             GossipSettings settings,
             OwnRecord own,
@@ -57,11 +64,11 @@ final class Intake {
         cargo = new TokenBucket(settings.cargoValuesPerSec(), settings.cargoValuesPerSec(), now.ns());
     }
 
-    /** {@code sender} is the member at the datagram's source address, if the key in the message is its own. */
-    void onValues(MessageView message, boolean isPush, @Nullable Member sender) {
+    void onValues(MessageView message, boolean isPush, Source source) {
+        Member sender = source.member;
         for (int i = 0; i < message.valueCount(); i++) {
             ValueView value = message.value(i);
-            Outcome outcome = offer(value, isPush, sender != null);
+            Outcome outcome = offer(value, isPush, source);
             traffic.count(outcome);
             switch (outcome) {
                 case STORED, DUPLICATE -> {
@@ -84,11 +91,11 @@ final class Intake {
     }
 
     /** Takes a value that is signed, or claims to be, with our own key. */
-    Outcome onOwnKey(ValueView value, boolean isSourceProven) {
+    Outcome onOwnKey(ValueView value, Source source) {
         if (!guards.identity.isSuspect(value)) {
             return Outcome.OWN;
         }
-        Outcome failure = verify(value, isSourceProven);
+        Outcome failure = verify(value, source);
         if (failure != null) {
             return failure;
         }
@@ -113,9 +120,9 @@ final class Intake {
         waitingRoom.expire(contact -> now.ageMs(contact.wallclockMs) >= table.lifeMs(contact.origin));
     }
 
-    private Outcome offer(ValueView value, boolean isPush, boolean isSourceProven) {
+    private Outcome offer(ValueView value, boolean isPush, Source source) {
         if (value.origin().equals(own.key())) {
-            return onOwnKey(value, isSourceProven);
+            return onOwnKey(value, source);
         }
         if (value.flaw() != Flaw.NONE) {
             return Outcome.UNFORWARDABLE;
@@ -132,9 +139,9 @@ final class Intake {
             return Outcome.STALE;
         }
         if (value.kind() == ValueKind.CONTACT_INFO) {
-            return offerContact(value, member, isSourceProven);
+            return offerContact(value, member, source);
         }
-        return member == null ? Outcome.UNKNOWN_ORIGIN : offerOther(value, member, isSourceProven);
+        return member == null ? Outcome.UNKNOWN_ORIGIN : offerOther(value, member, source);
     }
 
     /** A pulled value may be old: a ContactInfo within its life, and any other kind for as long as its origin lives. */
@@ -146,7 +153,7 @@ final class Intake {
         return value.kind() == ValueKind.CONTACT_INFO && ageMs >= table.lifeMs(value.origin());
     }
 
-    private Outcome offerOther(ValueView value, Member member, boolean isSourceProven) {
+    private Outcome offerOther(ValueView value, Member member, Source source) {
         if (!value.kind().isRead()) {
             if (table.recent().wasJustAdded(value.hash())) {
                 return Outcome.DUPLICATE;
@@ -155,11 +162,11 @@ final class Intake {
                 return Outcome.OVER_CARGO_BUDGET;
             }
         }
-        Outcome failure = verify(value, isSourceProven);
+        Outcome failure = verify(value, source);
         return failure != null ? failure : store(member, value);
     }
 
-    private Outcome offerContact(ValueView value, @Nullable Member member, boolean isSourceProven) {
+    private Outcome offerContact(ValueView value, @Nullable Member member, Source source) {
         if (value.shredVersion() != own.shredVersion()) {
             return Outcome.OTHER_SHRED_VERSION;
         }
@@ -168,7 +175,7 @@ final class Intake {
             gate.check(value.origin(), waiting.peer().gossip());
             return Outcome.AWAITING_PONG;
         }
-        Outcome failure = verify(value, isSourceProven);
+        Outcome failure = verify(value, source);
         if (failure != null) {
             return failure;
         }
@@ -217,8 +224,8 @@ final class Intake {
     }
 
     /** Null if the signature holds. */
-    private @Nullable Outcome verify(ValueView value, boolean isSourceProven) {
-        if (!signatures.tryTake(isSourceProven)) {
+    private @Nullable Outcome verify(ValueView value, Source source) {
+        if (!signatures.tryTake(source.address, source.isProven())) {
             return Outcome.OVER_SIGNATURE_BUDGET;
         }
         return value.verify(signatures.verifier()) ? null : Outcome.BAD_SIGNATURE;

@@ -52,7 +52,7 @@ final class PingGate {
     }
 
     void onPing(InetSocketAddress from, DirectBuffer buffer, int offset) {
-        if (!signatures.tryTake(isProven(PingPong.sender(buffer, offset), from))) {
+        if (!signatures.tryTake(from, isProven(PingPong.sender(buffer, offset), from))) {
             traffic.drop(Drop.OVER_SIGNATURE_BUDGET);
         } else if (!PingPong.isSigned(signatures.verifier(), buffer, offset)) {
             traffic.drop(Drop.BAD_SIGNATURE);
@@ -65,7 +65,7 @@ final class PingGate {
     boolean onPong(InetSocketAddress from, DirectBuffer buffer, int offset) {
         if (!cache.answersOurPing(from, buffer, offset, now.ns())) {
             traffic.drop(Drop.UNSOLICITED);
-        } else if (!signatures.tryTake(true)) {
+        } else if (!signatures.tryTake(from, true)) {
             traffic.drop(Drop.OVER_SIGNATURE_BUDGET);
         } else if (!cache.onPong(from, buffer, offset, now.ns())) {
             traffic.drop(Drop.BAD_SIGNATURE);

@@ -4,13 +4,10 @@ import dev.shredmesh.gossip.codec.MessageType;
 import dev.shredmesh.gossip.codec.MessageView;
 import dev.shredmesh.gossip.codec.MessageWriter;
 import dev.shredmesh.gossip.codec.ValueView;
-import dev.shredmesh.wire.net.Addresses;
 import dev.shredmesh.wire.net.DatagramHandler;
-import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.rate.TokenBucket;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
@@ -25,14 +22,13 @@ final class PullServer {
     private static final int PROBES_PER_SEC = 1_000_000;
 
     private static final int CALLER_REQUESTS_PER_SEC = 256;
-    private static final int CALLER_BUCKETS = 1_024;
+
     /** A value newer than the request is probably on its way by push. Validators allow up to this much, at random. */
     private static final int MAX_LEAD_MS = 3_750;
 
     private final List<StoredValue> answer = new ArrayList<>();
     private final List<StoredValue> cargo = new ArrayList<>();
-    private final TokenBucket[] callers = new TokenBucket[CALLER_BUCKETS];
-    private final Endpoint caller = new Endpoint();
+
     private final OwnRecord own;
     private final Table table;
     private final PingGate gate;
@@ -43,7 +39,7 @@ final class PullServer {
     private final Moment now;
     private final TokenBucket bytes;
     private final TokenBucket probes;
-    private final long seed;
+    private final SourceBudget callers;
 
     PullServer(
             OwnRecord own,
@@ -64,8 +60,7 @@ final class PullServer {
         this.now = now;
         bytes = new TokenBucket(BYTES_PER_SEC, BYTES_PER_SEC / 2, now.ns());
         probes = new TokenBucket(PROBES_PER_SEC, PROBES_PER_SEC, now.ns());
-        Arrays.setAll(callers, unused -> new TokenBucket(CALLER_REQUESTS_PER_SEC, CALLER_REQUESTS_PER_SEC, now.ns()));
-        seed = random.nextLong();
+        callers = new SourceBudget(CALLER_REQUESTS_PER_SEC, random, now);
     }
 
     void onRequest(InetSocketAddress from, MessageView request) {
@@ -99,7 +94,7 @@ final class PullServer {
         if (!isProven && !gate.isPingDue(record.origin(), from)) {
             return Drop.UNPROVEN_ADDRESS;
         }
-        if (!signatures.tryTake(isProven)) {
+        if (!signatures.tryTake(from, isProven)) {
             return Drop.OVER_SIGNATURE_BUDGET;
         }
         if (!record.verify(signatures.verifier())) {
@@ -109,11 +104,8 @@ final class PullServer {
     }
 
     private boolean isWithinBudget(InetSocketAddress from, MessageView request) {
-        // A host has all the ports that it likes, but a test cluster has only one address.
-        caller.set(from);
-        caller.set(caller.high(), caller.low(), Addresses.isPrivate(from.getAddress()) ? from.getPort() : 0);
         long values = 1L + (table.index().size() >> Math.min(request.partition().bits(), ValueIndex.SHARD_BITS));
-        return callers[caller.hash(seed) & (CALLER_BUCKETS - 1)].tryTake(1, now.ns())
+        return callers.tryTake(from)
                 && bytes.available(now.ns()) >= DatagramHandler.MAX_SOLANA_DATAGRAM
                 && probes.tryTake(values * Math.max(1, request.bloom().keyCount()), now.ns());
     }

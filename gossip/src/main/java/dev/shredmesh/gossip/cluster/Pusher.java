@@ -130,7 +130,7 @@ final class Pusher {
         entrypoints.forEach(entrypoint -> traffic.send(MessageType.PUSH, entrypoint, writer));
     }
 
-    void onPrune(MessageView message, boolean isSourceProven) {
+    void onPrune(InetSocketAddress from, MessageView message, boolean isSourceProven) {
         Prune prune = message.prune();
         Target target = targets.stream()
                 .filter(candidate -> candidate.member.peer.key().equals(prune.from()))
@@ -140,7 +140,7 @@ final class Pusher {
             traffic.drop(Drop.UNSOLICITED);
         } else if (now.ageMs(prune.wallclockMs()) > MAX_PRUNE_AGE_MS) {
             traffic.drop(Drop.STALE);
-        } else if (!signatures.tryTake(isSourceProven)) {
+        } else if (!signatures.tryTake(from, isSourceProven)) {
             traffic.drop(Drop.OVER_SIGNATURE_BUDGET);
         } else if (!message.verifyPrune(signatures.verifier())) {
             traffic.drop(Drop.BAD_SIGNATURE);

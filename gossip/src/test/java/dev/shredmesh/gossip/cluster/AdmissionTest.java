@@ -210,12 +210,27 @@ class AdmissionTest extends OneNode {
     }
 
     @Test
+    void oneFlooderStarvesNeitherTheOtherMembersNorNewcomers() {
+        List<Puppet> members = members(2);
+        byte[] forged = puppet(9).record();
+        forged[0]++;
+        for (Puppet flooder : List.of(members.get(0), puppet(3))) {
+            IntStream.range(0, 21_000).forEach(unused -> flooder.push(forged));
+        }
+        members.get(1).push(members.get(1).lowestSlot(5));
+        puppet(4).announce();
+        runMs(600);
+        assertThat(node.count(Outcome.BAD_SIGNATURE)).isEqualTo(5_000 + 500);
+        assertThat(node.node.view().peers()).extracting(ClusterPeer::lowestSlot).containsExactly(0L, 5L, 0L);
+    }
+
+    @Test
     void aFloodOfForgeriesFromStrangersDoesNotStarveMembers() {
         Puppet member = members(1).get(0);
-        Puppet stranger = puppet(2);
-        byte[] forged = stranger.record();
+        List<Puppet> strangers = IntStream.range(2, 22).mapToObj(this::puppet).toList();
+        byte[] forged = strangers.get(0).record();
         forged[0]++;
-        IntStream.range(0, 5_000).forEach(unused -> stranger.push(forged));
+        IntStream.range(0, 250).forEach(unused -> strangers.forEach(stranger -> stranger.push(forged)));
         member.push(member.lowestSlot(5));
         runMs(600);
         assertThat(node.count(Outcome.BAD_SIGNATURE)).isEqualTo(2_000);
