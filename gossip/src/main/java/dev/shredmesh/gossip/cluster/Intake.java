@@ -110,6 +110,9 @@ final class Intake {
         }
         waitingRoom.remove(key);
         StoredValue contact = applicant.contact();
+        if (applicant.isNeighbour()) {
+            guards.tvu.onLiveNeighbour(MessageView.valueOf(contact.bytes));
+        }
         Member known = table.member(key);
         if (known == null || known.contact.yieldsTo(contact.outsetUs, contact.wallclockMs, contact.hash)) {
             admit(applicant);
@@ -172,6 +175,9 @@ final class Intake {
         }
         Applicant waiting = waitingRoom.get(value.origin());
         if (waiting != null && !waiting.contact().yieldsTo(value)) {
+            if (waiting.isNeighbour() && source.isProven() && waiting.contact().isSameAs(value)) {
+                guards.tvu.onLiveNeighbour(value);
+            }
             gate.check(value.origin(), waiting.peer().gossip());
             return Outcome.AWAITING_PONG;
         }
@@ -185,18 +191,22 @@ final class Intake {
         if (member != null && isRenewal && gate.check(value.origin(), member.peer.gossip())) {
             return store(member, value);
         }
-        return offerChangedContact(value, member);
+        return offerChangedContact(value, member, source);
     }
 
-    private Outcome offerChangedContact(ValueView value, @Nullable Member member) {
+    private Outcome offerChangedContact(ValueView value, @Nullable Member member, Source source) {
         ContactInfo info = value.contactInfo();
-        boolean isNeighbour = guards.tvu.onRecord(info, value.wallclockMs());
         InetSocketAddress gossip = info.socket(SocketKind.GOSSIP, settings.allowPrivate());
         if (gossip == null) {
             return Outcome.UNUSABLE_ADDRESS;
         }
         ClusterPeer peer = ClusterPeer.of(info, gossip, settings.allowPrivate());
-        if (!gate.check(value.origin(), gossip)) {
+        boolean hasPonged = gate.check(value.origin(), gossip);
+        boolean isNeighbour = guards.tvu.isNeighbour(info);
+        if (isNeighbour && (hasPonged || source.isProven())) {
+            guards.tvu.onLiveNeighbour(value);
+        }
+        if (!hasPonged) {
             waitingRoom.add(new Applicant(peer, new StoredValue(value), isNeighbour));
             return Outcome.AWAITING_PONG;
         }

@@ -1,7 +1,10 @@
 package dev.shredmesh.gossip.cluster;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.shredmesh.gossip.codec.ContactInfo;
 import dev.shredmesh.gossip.codec.SocketKind;
+import dev.shredmesh.gossip.codec.ValueView;
 import dev.shredmesh.wire.key.Pubkey;
 import java.net.InetSocketAddress;
 import java.util.random.RandomGenerator;
@@ -9,8 +12,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Agave sends Turbine to one node on each IP address, so our TVU socket could take a neighbour's feed. We leave it out
- * for as long as another node keeps advertising one there. That node need not pong: from behind the same NAT it may be
- * unable to.
+ * for as long as another live node keeps advertising one there.
+ *
+ * <p>A node is live if it has ponged, or if a member passes its record on: from behind the same NAT it may be unable to
+ * reach us, and members pass on only those that ponged to them. Validators list no other, so no other has a feed to lose.
  */
 final class TvuGuard {
     /** Longer than two renewals of a validator's record. */
@@ -31,20 +36,22 @@ final class TvuGuard {
         holdMs = HOLD_MS + random.nextLong(JITTER_MS);
     }
 
-    /** Takes another node's verified record. True if it claims our address, so that its renewals must come here too. */
-    boolean onRecord(ContactInfo info, long wallclockMs) {
+    /** Whether another node's record has a TVU socket on our address. */
+    boolean isNeighbour(ContactInfo info) {
         InetSocketAddress tvu = info.socket(SocketKind.TVU, true);
-        if (wanted == null || tvu == null || !tvu.getAddress().equals(wanted.ip())) {
-            return false;
-        }
-        if (now.isFresh(wallclockMs) && wanted.ports().containsKey(SocketKind.TVU)) {
+        return wanted != null && tvu != null && tvu.getAddress().equals(wanted.ip());
+    }
+
+    /** Takes the verified record of a neighbour that is live. */
+    void onLiveNeighbour(ValueView record) {
+        if (now.isFresh(record.wallclockMs()) && requireNonNull(wanted).ports().containsKey(SocketKind.TVU)) {
+            ContactInfo info = record.contactInfo();
             releaseNs = now.nsAfter(holdMs);
             if (neighbour == null) {
-                listener.onTvuWithheld(info.origin(), tvu);
+                listener.onTvuWithheld(info.origin(), requireNonNull(info.socket(SocketKind.TVU, true)));
             }
             neighbour = info.origin();
         }
-        return true;
     }
 
     /** What of this advert may be announced now. */

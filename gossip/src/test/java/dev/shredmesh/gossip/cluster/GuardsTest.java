@@ -102,13 +102,12 @@ class GuardsTest extends OneNode {
         assertThat(second.alarms).isEmpty();
     }
 
-    @ParameterizedTest
-    @ValueSource(booleans = {true, false})
-    void ourTvuIsLeftOutWhileANeighbourHasOneWhetherOrNotItPongs(boolean pongs) {
+    @Test
+    void ourTvuIsLeftOutWhileANeighbourThatPongsHasOne() {
         Puppet witness = members(1).get(0);
         AtomicBoolean isAlive = new AtomicBoolean(true);
         Puppet neighbour = new Puppet(network, TestKeys.cheapSigner(2), SimulatedNetwork.address(0, 9000), node);
-        neighbour.answersPings = pongs;
+
         neighbour.sockets.put(TVU, SimulatedNetwork.address(0, 9001));
         neighbour.announce(isAlive::get);
         runMs(200);
@@ -121,6 +120,25 @@ class GuardsTest extends OneNode {
         runMs(31_000);
         assertThat(node.alarms).containsExactly("withheld", "restored");
         assertThat(lastSocketsOf(node, witness)).containsKey(TVU);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aNeighbourThatCannotPongCountsOnceAMemberPassesItsRecordOn(boolean isSameRecord) {
+        Puppet witness = members(1).get(0);
+        Puppet neighbour = new Puppet(network, TestKeys.cheapSigner(2), SimulatedNetwork.address(0, 9000), node);
+        neighbour.answersPings = false;
+        neighbour.sockets.put(TVU, SimulatedNetwork.address(0, 9001));
+        byte[] record = neighbour.record();
+        neighbour.push(record);
+        puppet(3).push(record);
+        runMs(1_000);
+        assertThat(node.alarms).isEmpty();
+
+        witness.push(isSameRecord ? record : neighbour.record());
+        runMs(200);
+        assertThat(node.alarms).containsExactly("withheld");
+        assertThat(lastSocketsOf(node, witness)).doesNotContainKey(TVU);
     }
 
     @Test
