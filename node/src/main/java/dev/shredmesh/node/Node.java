@@ -178,8 +178,8 @@ public final class Node implements AutoCloseable {
         try {
             log.debug(
                     "Warmed up on {} shreds",
-                    WarmUp.run(
-                            relay, stream, mesh.expectsPeers(), dataDir.path().resolve("warm-up"), () -> isClosing));
+                    new WarmUp(relay, stream, mesh.expectsPeers(), () -> isClosing)
+                            .run(dataDir.path().resolve("warm-up")));
         } catch (IOException | UserException e) {
             log.warn("The warm-up failed, so the first shreds will be slow: {}", e.getMessage());
         }

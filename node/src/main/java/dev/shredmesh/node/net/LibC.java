@@ -20,6 +20,9 @@ public final class LibC {
     static final int EINVAL = 22;
     static final int EMSGSIZE = 90;
 
+    private static final int SCHED_POLICY_OFFSET = 4;
+    private static final int SCHED_RUNTIME_OFFSET = 24;
+    private static final long SHORTEST_SLICE_NS = 100_000;
     private static final short AF_UNIX = 1;
     private static final int CPU_SET_LENGTH = (MAX_CORE + 1) / Byte.SIZE;
     private static final boolean IS_AVAILABLE = link();
@@ -38,6 +41,26 @@ public final class LibC {
         byte[] cores = new byte[CPU_SET_LENGTH];
         cores[core / Byte.SIZE] = (byte) (1 << (core % Byte.SIZE));
         check(sched_setaffinity(0, cores.length, cores));
+    }
+
+    /**
+     * Asks for the shortest time slice, with which the calling thread, when it wakes, takes its core from a thread that has a
+     * longer one. Its share of the core stays the same. Before Linux 6.12, and under another policy, nothing changes.
+     */
+    public static void preferPromptWakeUp() {
+        long setAttributes = Platform.isIntel() ? 314 : 274;
+        ByteBuffer attributes = ByteBuffer.allocate(48).order(ByteOrder.nativeOrder());
+        if (IS_AVAILABLE
+                && (Platform.isIntel() || Platform.isARM())
+                && syscall(setAttributes + 1, 0, attributes.array(), attributes.capacity(), 0) == 0
+                && attributes.getInt(SCHED_POLICY_OFFSET) == 0) {
+            syscall(
+                    setAttributes,
+                    0,
+                    attributes.putLong(SCHED_RUNTIME_OFFSET, SHORTEST_SLICE_NS).array(),
+                    0,
+                    0);
+        }
     }
 
     /** Sends one datagram without blocking. A path that begins with a zero byte is an abstract one. */
@@ -82,6 +105,9 @@ public final class LibC {
             int fd, byte[] datagram, long length, int flags, byte[] address, int addressLength);
 
     private static native void close(int fd);
+
+    /** For {@code sched_setattr} and {@code sched_getattr}, which glibc has only lately. */
+    private static native long syscall(long number, long thread, byte[] attributes, long third, long fourth);
 
     private static native int sched_setaffinity(int thread, long length, byte[] cores);
 

@@ -212,12 +212,15 @@ public final class HotPath implements AutoCloseable {
     }
 
     private static Runnable pin(String setting, Optional<Integer> core) {
-        return () -> core.ifPresent(number -> {
+        return () -> {
+            LibC.preferPromptWakeUp();
             try {
-                LibC.pinCurrentThread(number);
+                if (core.isPresent()) {
+                    LibC.pinCurrentThread(core.get());
+                }
             } catch (IOException e) {
-                throw UserException.of(setting + "=" + number + ": expected a core that this process may use", e);
+                throw UserException.of(setting + "=" + core.get() + ": expected a core that this process may use", e);
             }
-        });
+        };
     }
 }
