@@ -52,6 +52,13 @@ public final class Admission {
     private volatile int shredVersion = ShredChecks.ANY_VERSION;
     private int lastCell;
 
+    /** When to pay for the signature of a set that is not yet known. */
+    private enum Check {
+        UNLESS_SUSPECT,
+        NOW,
+        NEVER
+    }
+
     /** {@code self} is this node's key, whose slots are refused; {@code nowNs} is on the clock of all arrivals. */
     public Admission(
             ShredCache cache,
@@ -104,7 +111,10 @@ public final class Admission {
     /** Takes one datagram. The listener hears its fate now, or from {@link #onIdle} if its sender is a suspect. */
     public void offer(DirectBuffer buffer, int offset, int length, Arrival arrival) {
         DropReason fault = ShredChecks.checkFormat(shred.wrap(buffer, offset), length);
-        report(fault != null ? fault : admit(arrival, true), arrival);
+        report(fault != null ? fault : admit(arrival, Check.UNLESS_SUSPECT), arrival);
+        if (guard.makeRoom(shred, deferredArrival)) {
+            report(admit(deferredArrival, Check.NEVER), deferredArrival);
+        }
     }
 
     /** Call whenever no datagram waits. Evicts by age, and checks one suspect's shred: returns 1 if it did, else 0. */
@@ -114,7 +124,7 @@ public final class Admission {
         if (!guard.poll(shred, deferredArrival)) {
             return 0;
         }
-        report(admit(deferredArrival, false), deferredArrival);
+        report(admit(deferredArrival, Check.NOW), deferredArrival);
         return 1;
     }
 
@@ -123,7 +133,7 @@ public final class Admission {
         return lastCell;
     }
 
-    private @Nullable DropReason admit(Arrival arrival, boolean mayDefer) {
+    private @Nullable DropReason admit(Arrival arrival, Check check) {
         DropReason fault = ShredChecks.checkCluster(shred, shredVersion, indexLimit, window.rootSlot(shred.version()));
         if (fault != null) {
             if (fault == DropReason.SLOT_TOO_NEW) {
@@ -146,7 +156,7 @@ public final class Admission {
                 return DropReason.BAD_PROOF;
             }
         }
-        return arrival.isTrusted() ? admitTrusted(arrival) : admitSigned(arrival, mayDefer);
+        return arrival.isTrusted() ? admitTrusted(arrival) : admitSigned(arrival, check);
     }
 
     /** The shred is dropped, but its leader's word counts: replayed old shreds may have set the window. */
@@ -190,19 +200,23 @@ public final class Admission {
             set = addSet(versions, arrival);
         } else if (sets.has(set, SetTable.VERIFIED)) {
             // Whatever joins a verified set counts as verified, and this signature is not the one that was checked.
-            return admitSigned(arrival, false);
+            return admitSigned(arrival, Check.NOW);
         }
         accept(set, arrival);
         return null;
     }
 
-    private @Nullable DropReason admitSigned(Arrival arrival, boolean mayDefer) {
+    private @Nullable DropReason admitSigned(Arrival arrival, Check check) {
         Pubkey leader = leaders.leaderOf(shred.slot());
         if (leader == null || leader.equals(self)) {
             return ShredChecks.checkLeader(leader, self);
         }
-        if (mayDefer && guard.isSuspect(arrival.source(), arrival.timeNs())) {
-            return guard.defer(shred, arrival) ? null : DropReason.FORGERY_FLOOD;
+        if (check == Check.NEVER) {
+            return DropReason.FORGERY_FLOOD;
+        }
+        if (check == Check.UNLESS_SUSPECT && guard.isSuspect(arrival.source(), arrival.timeNs())) {
+            guard.defer(shred, arrival);
+            return null;
         }
         listener.flush();
         int set = findByRoot();

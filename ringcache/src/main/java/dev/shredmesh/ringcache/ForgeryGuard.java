@@ -17,8 +17,10 @@ import org.agrona.concurrent.UnsafeBuffer;
  *
  * <p>A sender (address and port) may waste a few checks a second. Senders that have never passed one also share an
  * allowance, which defeats a flood from changing ports. Beyond that a sender is a suspect: its shreds wait in a queue
- * that is served only when the thread has nothing else to do. Being a suspect so delays a genuine shred, and loses it
- * only while the queue is full.
+ * that is served only when the thread has nothing else to do. Being a suspect so delays a genuine shred.
+ *
+ * <p>When the queue cannot keep up, the newest shreds are checked and the oldest leave unchecked. One that leaves still
+ * passes if its set has been verified meanwhile, so a check of any one of a set's 64 shreds saves them all.
  */
 final class ForgeryGuard {
     static final int SENDER_BURST = 16;
@@ -91,27 +93,36 @@ final class ForgeryGuard {
         }
     }
 
-    /** False if the queue is full. */
-    boolean defer(ShredView shred, Arrival arrival) {
-        if (tail - head == queueCapacity) {
-            return false;
-        }
+    /** Follow it with {@link #makeRoom}. */
+    void defer(ShredView shred, Arrival arrival) {
         int at = offsetOf(tail++);
         arrival.write(queue, at);
         queue.putBytes(at + Arrival.LENGTH, shred.buffer(), shred.offset(), shred.length());
         deferred.increment();
-        return true;
     }
 
-    /** Points the two at the oldest deferred shred, which is good until the next {@link #defer}. */
+    /** Points the two at the shred to check next, which is good until the next {@link #defer}. False if none waits. */
     boolean poll(ShredView shred, Arrival arrival) {
         if (head == tail) {
             return false;
         }
-        int at = offsetOf(head++);
+        read(tail - head > queueCapacity / 2 ? --tail : head++, shred, arrival);
+        return true;
+    }
+
+    /** If the queue is full, takes out the oldest shred, points the two at it as {@link #poll} does, and says so. */
+    boolean makeRoom(ShredView shred, Arrival arrival) {
+        if (tail - head < queueCapacity) {
+            return false;
+        }
+        read(head++, shred, arrival);
+        return true;
+    }
+
+    private void read(long position, ShredView shred, Arrival arrival) {
+        int at = offsetOf(position);
         arrival.read(queue, at);
         shred.wrap(queue, at + Arrival.LENGTH);
-        return true;
     }
 
     private int offsetOf(long position) {

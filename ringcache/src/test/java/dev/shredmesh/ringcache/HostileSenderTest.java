@@ -122,6 +122,28 @@ class HostileSenderTest {
         assertThat(harness.passed).hasSize(1);
     }
 
+    @Test
+    void aGenuineShredBehindItsOwnSendersFloodPasses() {
+        flood(i -> 666);
+        harness.offer(Harness.set(10).data().get(0), 666, false);
+        harness.idle();
+
+        assertThat(harness.passed).hasSize(1);
+        assertThat(harness.drops).hasSize(2000);
+    }
+
+    @Test
+    void oneCheckSavesAWholeSetFromItsOwnSendersFlood() {
+        flood(i -> 666);
+        Harness.set(10).data().subList(0, 12).forEach(shred -> harness.offer(shred, 666, false));
+        harness.admission.onIdle(harness.nowNs);
+        flood(i -> 666);
+
+        assertThat(harness.passed).hasSize(12);
+        // One allowance as a stranger, the set's check, and one allowance as a proven sender.
+        assertThat(harness.signatureChecks()).isEqualTo(2 * ForgeryGuard.SENDER_BURST + 1);
+    }
+
     private void flood(IntUnaryOperator portOf) {
         byte[] forged = Harness.set(9).data().get(0);
         for (int i = 0; i < 2000; i++) {
