@@ -202,6 +202,7 @@ public final class RelayStatus {
         }
         return parts.receiver.ingresses().stream()
                 .map(ingress -> Addresses.format(ingress.socket().localAddress()))
-                .collect(Collectors.joining(", ", "nothing arrives on ", "; check the sender and the firewall."));
+                .collect(Collectors.joining(
+                        ", ", "nothing arrives on ", "; see the warnings, or check the sender and the firewall."));
     }
 }
