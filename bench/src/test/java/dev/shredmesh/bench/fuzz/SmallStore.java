@@ -36,13 +36,7 @@ final class SmallStore {
 
     SmallStore(Verifier verifier, AdmissionListener listener) {
         admission = new Admission(
-                cache,
-                slot -> LEADER.pubkey(),
-                TestKeys.cheapSigner(-2).pubkey(),
-                verifier,
-                listener,
-                metrics,
-                0);
+                cache, slot -> LEADER.pubkey(), TestKeys.cheapSigner(-2).pubkey(), verifier, listener, metrics, 0);
     }
 
     void offer(byte[] datagram, Arrival arrival) {

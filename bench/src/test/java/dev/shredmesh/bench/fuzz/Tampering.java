@@ -19,7 +19,8 @@ import org.agrona.concurrent.UnsafeBuffer;
  */
 public final class Tampering {
     /** For a target's seeds: edits that change nothing of use, for the fuzzer to vary. */
-    public static final List<byte[]> NONE = List.of(HexFormat.of().parseHex("ff00000000" + "fe00400008ffffffffffffffff" + "fd0040000100"));
+    public static final List<byte[]> NONE =
+            List.of(HexFormat.of().parseHex("ff00000000" + "fe00400008ffffffffffffffff" + "fd0040000100"));
 
     /** A peer signs whatever it likes with its own key. */
     public static final Verifier ANY_SIGNATURE = (key, message, offset, length, signature, at) -> true;

@@ -3,9 +3,11 @@ package dev.shredmesh.node.transfer;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.shredmesh.wire.fixture.Vectors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.agrona.CloseHelper;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -74,8 +76,23 @@ class FileCommandsTest {
         assertThat(bob.fail("download", "alice:snapshot-1.tar.zst")).contains("no file named", "browse");
     }
 
-    @Test
-    void aDetachedTransferShowsInStatusAndCanBeCancelled() throws IOException {
+    /** The page's script, with a {@code shredmesh} that replays a listing and records what is downloaded. */
+@Test
+void theSnapshotPagePicksTheNewestFullSnapshotAndItsOwnIncremental() throws IOException, InterruptedException {
+for (String name : List.of("snapshot-900-Ab.tar.zst", "snapshot-1000-Cd.tar.zst", "incremental-snapshot-900-1200-Ef.tar.zst", "incremental-snapshot-1000-1050-Gh.tar.zst", "incremental-snapshot-1000-1100-Jk.tar.zst")) { bob.write("snapshots/" + name, 1); }
+bob.succeed("share", "add", bob.home.resolve("snapshots").toString());
+Path listing = Files.writeString(alice.home.resolve("listing"), alice.succeed("browse", "bob"));
+String page = Files.readString(Vectors.checkout().resolve("docs/snapshots.md"));
+String script = page.substring(page.indexOf("#!/bin/sh"), page.lastIndexOf("```"));
+String stand = "shredmesh() { if [ $1 = browse ]; then cat '" + listing + "'; else echo $2; fi; }\n";
+
+Process shell = new ProcessBuilder("sh", "-c", stand + script).redirectErrorStream(true).start();
+
+assertThat(shell.inputReader().lines()).containsExactly("lon:snapshot-1000-Cd.tar.zst", "lon:incremental-snapshot-1000-1100-Jk.tar.zst");
+assertThat(shell.waitFor()).isZero();
+}
+
+@Test void aDetachedTransferShowsInStatusAndCanBeCancelled() throws IOException {
         String[] slowSend = {"send", alice.write("slow", 30_000_000).toString(), "bob", "--rate", "64KB", "--detach"};
         String id = alice.succeed(slowSend).strip();
 
