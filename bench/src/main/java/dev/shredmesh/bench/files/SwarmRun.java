@@ -58,7 +58,8 @@ final class SwarmRun implements Callable<Integer> {
         return 0;
     }
 
-    private static void report(String name, double ideal, JsonNode result, Path file) throws IOException, InterruptedException {
+    private static void report(String name, double ideal, JsonNode result, Path file)
+            throws IOException, InterruptedException {
         Workspace.checkAndDelete(file, Path.of(result.path("path").asText()));
         double rate = result.path("bytes_per_sec").asDouble() / 1e6;
         String shares = result.path("peers")

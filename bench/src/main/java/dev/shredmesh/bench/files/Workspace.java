@@ -130,9 +130,13 @@ final class Workspace implements AutoCloseable {
     }
 
     /** The deletion is forced to disk, so that the next measurement's fsync does not pay for it. */
-static void checkAndDelete(Path original, Path copy) throws IOException, InterruptedException {
-output(new ProcessBuilder("cmp", original.toString(), copy.toString())); Files.delete(copy);
-try (FileChannel directory = FileChannel.open(copy.resolveSibling("."))) { directory.force(true); } }
+    static void checkAndDelete(Path original, Path copy) throws IOException, InterruptedException {
+        output(new ProcessBuilder("cmp", original.toString(), copy.toString()));
+        Files.delete(copy);
+        try (FileChannel directory = FileChannel.open(copy.resolveSibling("."))) {
+            directory.force(true);
+        }
+    }
 
     static double secondsSince(long startNs) {
         return (System.nanoTime() - startNs) / 1e9;

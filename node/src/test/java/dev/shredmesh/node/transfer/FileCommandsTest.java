@@ -77,22 +77,33 @@ class FileCommandsTest {
     }
 
     /** The page's script, with a {@code shredmesh} that replays a listing and records what is downloaded. */
-@Test
-void theSnapshotPagePicksTheNewestFullSnapshotAndItsOwnIncremental() throws IOException, InterruptedException {
-for (String name : List.of("snapshot-900-Ab.tar.zst", "snapshot-1000-Cd.tar.zst", "incremental-snapshot-900-1200-Ef.tar.zst", "incremental-snapshot-1000-1050-Gh.tar.zst", "incremental-snapshot-1000-1100-Jk.tar.zst")) { bob.write("snapshots/" + name, 1); }
-bob.succeed("share", "add", bob.home.resolve("snapshots").toString());
-Path listing = Files.writeString(alice.home.resolve("listing"), alice.succeed("browse", "bob"));
-String page = Files.readString(Vectors.checkout().resolve("docs/snapshots.md"));
-String script = page.substring(page.indexOf("#!/bin/sh"), page.lastIndexOf("```"));
-String stand = "shredmesh() { if [ $1 = browse ]; then cat '" + listing + "'; else echo $2; fi; }\n";
+    @Test
+    void theSnapshotPagePicksTheNewestFullSnapshotAndItsOwnIncremental() throws IOException, InterruptedException {
+        for (String name : List.of(
+                "snapshot-900-Ab.tar.zst",
+                "snapshot-1000-Cd.tar.zst",
+                "incremental-snapshot-900-1200-Ef.tar.zst",
+                "incremental-snapshot-1000-1050-Gh.tar.zst",
+                "incremental-snapshot-1000-1100-Jk.tar.zst")) {
+            bob.write("snapshots/" + name, 1);
+        }
+        bob.succeed("share", "add", bob.home.resolve("snapshots").toString());
+        Path listing = Files.writeString(alice.home.resolve("listing"), alice.succeed("browse", "bob"));
+        String page = Files.readString(Vectors.checkout().resolve("docs/snapshots.md"));
+        String script = page.substring(page.indexOf("#!/bin/sh"), page.lastIndexOf("```"));
+        String stand = "shredmesh() { if [ $1 = browse ]; then cat '" + listing + "'; else echo $2; fi; }\n";
 
-Process shell = new ProcessBuilder("sh", "-c", stand + script).redirectErrorStream(true).start();
+        Process shell = new ProcessBuilder("sh", "-c", stand + script)
+                .redirectErrorStream(true)
+                .start();
 
-assertThat(shell.inputReader().lines()).containsExactly("lon:snapshot-1000-Cd.tar.zst", "lon:incremental-snapshot-1000-1100-Jk.tar.zst");
-assertThat(shell.waitFor()).isZero();
-}
+        assertThat(shell.inputReader().lines())
+                .containsExactly("lon:snapshot-1000-Cd.tar.zst", "lon:incremental-snapshot-1000-1100-Jk.tar.zst");
+        assertThat(shell.waitFor()).isZero();
+    }
 
-@Test void aDetachedTransferShowsInStatusAndCanBeCancelled() throws IOException {
+    @Test
+    void aDetachedTransferShowsInStatusAndCanBeCancelled() throws IOException {
         String[] slowSend = {"send", alice.write("slow", 30_000_000).toString(), "bob", "--rate", "64KB", "--detach"};
         String id = alice.succeed(slowSend).strip();
 

@@ -31,7 +31,7 @@ record Offer(FileTable table, @Nullable StripeLayout layout, int streams, boolea
                     case NEVER -> false;
                 };
         // Several connections help against loss on a long path. On a LAN they only cost the one loop more.
-int byPath = path == PathKind.DIRECT ? 4 : 1;
+        int byPath = path == PathKind.DIRECT ? 4 : 1;
         long useful = table.totalBytes() / table.chunkSizes().average() / MIN_CHUNKS_PER_STREAM;
         int streams = (int) Math.max(1, Math.min(useful, request.streams() == 0 ? byPath : request.streams()));
         return new Offer(table, hasParity ? request.layout() : null, streams, mayCompare);

@@ -20,9 +20,9 @@ final class Follower {
     private static final long LOG_EVERY_MS = 2000;
 
     /** The node waits an hour for a relay's grant. A script should not. */
-private static final long PATIENCE_MS = 60_000;
+    private static final long PATIENCE_MS = 60_000;
 
-private static final String CLEAR_LINE = "\r\u001B[K";
+    private static final String CLEAR_LINE = "\r\u001B[K";
     private static final String WRAP_OFF = "\u001B[?7l";
     private static final String WRAP_ON = "\u001B[?7h";
 
@@ -31,9 +31,12 @@ private static final String CLEAR_LINE = "\r\u001B[K";
     private final PrintWriter err;
     private final boolean isJson;
     private final boolean isTerminal = isErrorStreamATerminal();
-    private final boolean isPatient; private long lastActiveMs = -1; private long nextLineMs;
+    private final boolean isPatient;
+    private long lastActiveMs = -1;
+    private long nextLineMs;
 
-    Follower(CommandLine command, boolean isJson, boolean isPatient) { this.isPatient = isPatient;
+    Follower(CommandLine command, boolean isJson, boolean isPatient) {
+        this.isPatient = isPatient;
         this.out = command.getOut();
         this.err = command.getErr();
         this.isJson = isJson;
@@ -61,12 +64,20 @@ private static final String CLEAR_LINE = "\r\u001B[K";
         }
     }
 
-    private void onProgress(JsonNode update) { TransferStatus status = Json.as(update, TransferStatus.class);
-if (status.state() != TransferStatus.State.WAITING || lastActiveMs < 0) { lastActiveMs = status.elapsedMs(); }
-else if (!isPatient && status.elapsedMs() - lastActiveMs > PATIENCE_MS) {
- if (isJson) { out.println(update.toPrettyString()); }
- throw new UserException("%s: %s; the node keeps trying: see 'shredmesh transfers %s --wait'".formatted(status.name(), status.message(), status.id())); }
-if (isJson) { return; }
+    private void onProgress(JsonNode update) {
+        TransferStatus status = Json.as(update, TransferStatus.class);
+        if (status.state() != TransferStatus.State.WAITING || lastActiveMs < 0) {
+            lastActiveMs = status.elapsedMs();
+        } else if (!isPatient && status.elapsedMs() - lastActiveMs > PATIENCE_MS) {
+            if (isJson) {
+                out.println(update.toPrettyString());
+            }
+            throw new UserException("%s: %s; the node keeps trying: see 'shredmesh transfers %s --wait'"
+                    .formatted(status.name(), status.message(), status.id()));
+        }
+        if (isJson) {
+            return;
+        }
         clearBar();
         sayWhatIsNew(status);
         if (isTerminal) {

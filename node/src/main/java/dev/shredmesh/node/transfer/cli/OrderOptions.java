@@ -10,9 +10,9 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine;
 
 /** What {@code send} and {@code download} have in common, as a picocli mixin. */
 final class OrderOptions {
@@ -42,7 +42,8 @@ final class OrderOptions {
                                     ? started.toPrettyString()
                                     : started.path("id").asText());
         } else {
-            new Follower(command, isJson, false).follow(client, started.path("id").asText());
+            new Follower(command, isJson, false)
+                    .follow(client, started.path("id").asText());
         }
     }
 

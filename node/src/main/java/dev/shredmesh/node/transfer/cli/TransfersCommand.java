@@ -10,12 +10,12 @@ import dev.shredmesh.transfer.engine.TransferStatus;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
-import picocli.CommandLine;
 
 /** {@code shredmesh transfers}. */
 @Command(name = "transfers", description = "Lists the transfers under way and the last 200 that ended.")
