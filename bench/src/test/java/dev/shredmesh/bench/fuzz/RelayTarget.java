@@ -124,6 +124,9 @@ final class RelayTarget implements FuzzTarget {
         }
 
         @Override
+        public void prime(InetSocketAddress address, int hops) {}
+
+        @Override
         public boolean isUpstream(Pubkey peer) {
             return false;
         }

@@ -33,6 +33,9 @@ public interface MeshPaths {
      */
     CompletableFuture<Boolean> punch(Pubkey peer, InetSocketAddress address);
 
+    /** Sends a datagram from the mesh socket towards this address, which dies after this many hops. */
+    void prime(InetSocketAddress address, int hops);
+
     /** Whether this peer is a connected upstream now. */
     boolean isUpstream(Pubkey peer);
 }

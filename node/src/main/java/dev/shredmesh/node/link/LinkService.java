@@ -56,6 +56,7 @@ public final class LinkService implements Service {
     private Map<PeerAddress, InetSocketAddress> pinned = Map.of();
     private @Nullable Pubkey self;
     private volatile boolean isStarted;
+    private boolean isPrepared;
     private long seconds;
 
     public LinkService(Settings settings, NetworkSettings network, ClusterService cluster, MeshService mesh) {
@@ -110,6 +111,7 @@ public final class LinkService implements Service {
     public void start() {
         requireNonNull(stack).start();
         pinRelays();
+        prepareIfUseful();
         isStarted = true;
     }
 
@@ -148,7 +150,18 @@ public final class LinkService implements Service {
                 .map(KnownPeer::key)
                 .filter(key -> peers().find(key).isEmpty())
                 .forEach(links::disconnect);
+        prepareIfUseful();
         return Map.of();
+    }
+
+    /** A node with no peers stays without the libraries. */
+    private synchronized void prepareIfUseful() {
+        if (!isPrepared && !peers().all().isEmpty()) {
+            isPrepared = true;
+            Threads.daemons("link-loader")
+                    .newThread(requireNonNull(stack)::prepare)
+                    .start();
+        }
     }
 
     private boolean isInGossip(Pubkey key, InetAddress ip) {

@@ -99,7 +99,7 @@ public final class MeshService implements Service {
                 options.mesh().refresh());
         host.threads().add(agent, Waiting.by(agent::await));
         nearSource = new MeshPulls(mesh, mailbox);
-        paths = new SocketPaths(mesh.traversal(), mailbox, agent::status);
+        paths = new SocketPaths(socket, mesh.traversal(), mailbox, agent::status);
         cluster.advertise(SocketKind.MESH, port);
         report(host, agent, mailbox);
     }

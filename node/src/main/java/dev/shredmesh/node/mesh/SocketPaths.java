@@ -5,6 +5,7 @@ import dev.shredmesh.gossip.mesh.MeshStatus;
 import dev.shredmesh.gossip.mesh.RelayAdvert;
 import dev.shredmesh.gossip.mesh.Traversal;
 import dev.shredmesh.gossip.peer.Peer;
+import dev.shredmesh.node.net.UdpSocket;
 import dev.shredmesh.wire.key.Pubkey;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -14,7 +15,8 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
 /** Carries the calls of NAT traversal over to the mesh thread. */
-record SocketPaths(Traversal traversal, Mailbox mailbox, Supplier<MeshStatus> status) implements MeshPaths {
+record SocketPaths(UdpSocket socket, Traversal traversal, Mailbox mailbox, Supplier<MeshStatus> status)
+        implements MeshPaths {
     @Override
     public void advertise(List<RelayAdvert> own) {
         traversal.advertise(own);
@@ -46,6 +48,11 @@ record SocketPaths(Traversal traversal, Mailbox mailbox, Supplier<MeshStatus> st
             result.complete(false);
         }
         return result;
+    }
+
+    @Override
+    public void prime(InetSocketAddress address, int hops) {
+        socket.sendWithHopLimit(address, hops);
     }
 
     @Override

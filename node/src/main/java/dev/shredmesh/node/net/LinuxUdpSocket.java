@@ -5,6 +5,7 @@ import io.netty.channel.ChannelException;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.unix.Socket;
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.net.BindException;
 import java.net.Inet6Address;
 import java.net.InetAddress;
@@ -28,6 +29,7 @@ final class LinuxUdpSocket extends UdpSocket {
     private static final int SO_MEMINFO = 55;
     private static final int MEMINFO_DROPS = 8;
     private static final int IPPROTO_IP = 0;
+    private static final int IP_TTL = 2;
     private static final int IP_ADD_MEMBERSHIP = 35;
     private static final int IPPROTO_IPV6 = 41;
     private static final int IPV6_ADD_MEMBERSHIP = 20;
@@ -93,6 +95,21 @@ final class LinuxUdpSocket extends UdpSocket {
     @Override
     public SendBatch newSendBatch(SendBatch.Results results) {
         return new LinuxSendBatch(socket.intValue(), isIpv6, hasGso(), results);
+    }
+
+    @Override
+    public synchronized void sendWithHopLimit(InetSocketAddress to, int hops) {
+        Endpoint destination = Endpoint.of(to);
+        if (socket.isOpen() && destination.isIpv4()) {
+            MessageVector message = new MessageVector(1, 1);
+            message.destination(0, destination, isIpv6);
+            message.intControl(0, IPPROTO_IP, IP_TTL, hops);
+            try {
+                LibC.sendmmsg(socket.intValue(), message.addressOf(0), 1, 0);
+            } finally {
+                Reference.reachabilityFence(message);
+            }
+        }
     }
 
     @Override

@@ -93,6 +93,14 @@ final class MessageVector {
         headers.putLong(message * HEADER_LENGTH + CONTROL_LENGTH, CONTROL_DATA + Long.BYTES);
     }
 
+    /** As {@link #control}, whose value has 16 bits, for one that has 32. */
+    void intControl(int message, int level, int type, int value) {
+        control(message, level, type, 0);
+        int control = message * SIDE_LENGTH + SIDE_CONTROL;
+        sides.putLong(control, CONTROL_DATA + Integer.BYTES);
+        sides.putInt(control + CONTROL_DATA, value);
+    }
+
     void noControl(int message) {
         headers.putLong(message * HEADER_LENGTH + CONTROL_LENGTH, 0);
     }

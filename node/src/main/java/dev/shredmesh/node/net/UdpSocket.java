@@ -28,6 +28,9 @@ public abstract class UdpSocket implements AutoCloseable {
 
     public abstract SendBatch newSendBatch(SendBatch.Results results);
 
+    /** Sends an empty IPv4 datagram that dies after this many hops, where the socket can. It is for opening a NAT. */
+    public void sendWithHopLimit(InetSocketAddress to, int hops) {}
+
     /** For one thread: sends each datagram at once, from any kind of buffer. */
     public final DatagramSink newSink() {
         return new CopyingSink(this);

@@ -46,7 +46,7 @@ class NatTest {
         internet = own(new Namespace());
         assumeTrue(
                 Files.exists(Path.of("/usr/sbin/nft")) || Files.exists(Path.of("/usr/bin/nft")), "NAT needs nftables");
-        internet.sh("ip link add wan type bridge; ip addr add " + RELAY_IP + "/16 dev wan; ip link set wan up");
+        internet.sh("ip addr add " + RELAY_IP + " dev lo; echo 1 >/proc/sys/net/ipv4/ip_forward");
         a = own(new LinkHost(dir, "a"));
         b = own(new LinkHost(dir, "b"));
         a.befriend(b);
@@ -152,22 +152,21 @@ class NatTest {
         return relay;
     }
 
-    /** As a home router does, it drops what it did not ask for. */
+    /** The router has no firewall, which is the harder case: it remembers a punch that comes too early. */
     private void launch(LinkHost host, int number, String rule, String... settings) {
         Namespace router = own(new Namespace());
         Namespace home = own(new Namespace());
         router.sh("""
                 ip link add wan type veth peer name home%1$d netns %2$s
                 ip link add lan type veth peer name eth0 netns %3$s
-                ip addr add 198.18.%1$d.1/16 dev wan; ip link set wan up
+                ip addr add 198.18.%1$d.1/24 dev wan; ip link set wan up; ip route add default via 198.18.%1$d.254
                 ip addr add 192.168.%1$d.1/24 dev lan; ip link set lan up
                 echo 1 >/proc/sys/net/ipv4/ip_forward
                 nft 'table ip home {
                   chain out { type nat hook postrouting priority 100; oifname "wan" %4$s; }
-                  chain in { type filter hook input priority 0; iifname "wan" drop; }
                 }'
                 """.formatted(number, internet, home, rule));
-        internet.sh("ip link set home%d master wan up".formatted(number));
+        internet.sh("ip addr add 198.18.%1$d.254/24 dev home%1$d; ip link set home%1$d up".formatted(number));
         home.sh("ip addr add 192.168.%1$d.2/24 dev eth0; ip link set eth0 up; ip route add default via 192.168.%1$d.1"
                 .formatted(number));
         List<String> all = new ArrayList<>(List.of("SOF_BIND_IP=0.0.0.0", "SOF_ALLOW_PRIVATE_ADDRESSES=false"));

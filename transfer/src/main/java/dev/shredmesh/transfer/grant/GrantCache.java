@@ -36,15 +36,11 @@ public final class GrantCache {
         carriedBytes += bytes;
     }
 
-    /** This node's own count. It starts before the first receipt, and no receipt resets it. */
-    public long carriedBytes() {
-        return carriedBytes;
-    }
-
     public long budgetBytes() {
         return receipt.budgetBytes();
     }
 
+    /** With no grant this is the node's own count, which starts before the first receipt and which none resets. */
     public long usedBytes() {
         return budgetBytes() == 0
                 ? carriedBytes

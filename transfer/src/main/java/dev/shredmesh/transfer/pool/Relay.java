@@ -48,7 +48,7 @@ public final class Relay {
     private long advertEndNs;
 
     /** A circuit that is open or asked for. It is self-chosen if the operator did not name the peer. */
-    private record Call(Pubkey peer, boolean isSelfChosen, boolean isOpen) {}
+    private record Call(Pubkey peer, boolean isSelfChosen) {}
 
     Relay(RelayPool pool, Context context, Port port, Peer peer) {
         this.pool = pool;
@@ -109,7 +109,7 @@ public final class Relay {
 
     /** Asks for a circuit, and reserves first if need be. Repeat it until the {@link CircuitListener} hears. */
     public void call(long tunnel, Pubkey target, boolean isSelfChosen) {
-        calls.putIfAbsent(tunnel, new Call(target, isSelfChosen, false));
+        calls.putIfAbsent(tunnel, new Call(target, isSelfChosen));
         reserve().send(PacketType.CONNECT, Packets.body().writeLong(tunnel).writeBytes(target.toBytes()));
     }
 
@@ -234,17 +234,16 @@ public final class Relay {
         if (refusal != null) {
             hangUp(tunnel, refusal);
         } else {
-            calls.put(tunnel, new Call(caller, isSelfChosen, true));
+            calls.put(tunnel, new Call(caller, isSelfChosen));
             reserve().send(PacketType.ACCEPT, Packets.body().writeLong(tunnel));
         }
     }
 
     private void onOpened(long tunnel, InetSocketAddress address) {
-        Call call = calls.get(tunnel);
-        if (call == null) {
+        if (!calls.containsKey(tunnel)) {
             hangUp(tunnel, Cause.MOVED);
         } else {
-            calls.put(tunnel, new Call(call.peer, call.isSelfChosen, true));
+
             pool.listener().onOpened(this, tunnel, address);
         }
     }

@@ -91,6 +91,16 @@ public final class SecureLinks implements Links {
         loop.execute(() -> port.listen(tunnels, this::finishReads));
     }
 
+    /** Loads the libraries and makes the certificate, which takes a second, so that no connection waits for that. Off the loop. */
+    public void prepare() {
+        if (Quic.isAvailable()) {
+            codecs();
+        }
+        if (lanes != null) {
+            lanes.prepare();
+        }
+    }
+
     public Tunnels tunnels() {
         return tunnels;
     }
@@ -176,14 +186,14 @@ public final class SecureLinks implements Links {
         connections.remove(connection);
     }
 
-    Certificates certificates() {
+    synchronized Certificates certificates() {
         if (certificates == null) {
             certificates = Certificates.of(context.identity());
         }
         return certificates;
     }
 
-    QuicCodecs codecs() {
+    synchronized QuicCodecs codecs() {
         if (codecs == null) {
             codecs = new QuicCodecs(certificates());
         }

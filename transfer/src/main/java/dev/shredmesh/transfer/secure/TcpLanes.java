@@ -83,6 +83,14 @@ final class TcpLanes {
         }
     }
 
+    void prepare() {
+        try {
+            context(true);
+        } catch (SSLException e) {
+            LOG.warn("TLS cannot be set up: {}", e.toString());
+        }
+    }
+
     void open(Connection connection, InetSocketAddress address, StreamHandler handler) {
         Runnable fallBack = () -> {
             if (!connection.isTcpBlocked) {
@@ -179,7 +187,7 @@ final class TcpLanes {
         });
     }
 
-    private SslContext context(boolean isClient) throws SSLException {
+    private synchronized SslContext context(boolean isClient) throws SSLException {
         if (client == null || server == null) {
             Certificates own = home.certificates();
             client = build(SslContextBuilder.forClient()

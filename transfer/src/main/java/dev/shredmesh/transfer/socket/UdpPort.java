@@ -22,6 +22,7 @@ import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.channel.unix.SegmentedDatagramPacket;
 import java.io.IOException;
 import java.net.BindException;
+import java.net.Inet4Address;
 import java.net.InetSocketAddress;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +43,8 @@ public final class UdpPort implements Port {
     private static final long UNSEGMENTED_NS = TimeUnit.SECONDS.toNanos(30);
     private static final IntegerUnixChannelOption FORCED_RECEIVE_BUFFER =
             new IntegerUnixChannelOption("SO_RCVBUFFORCE", 1, 33);
+    private static final IntegerUnixChannelOption TIME_TO_LIVE = new IntegerUnixChannelOption("IP_TTL", 0, 2);
+    private static final int SYSTEM_DEFAULT = -1;
     private static final int MAX_QUEUED_BYTES = 4 << 20;
 
     private final NettyLoop loop;
@@ -115,17 +118,28 @@ public final class UdpPort implements Port {
         }
     }
 
+    @Override
+    public void prime(InetSocketAddress to, long id) {
+        writeBatch();
+        if (to.getAddress() instanceof Inet4Address && trySet(TIME_TO_LIVE, PRIMER_HOPS)) {
+            send(to, PacketType.PUNCH, id, Packets.body().writeLong(0));
+            writeBatch();
+            trySet(TIME_TO_LIVE, SYSTEM_DEFAULT);
+        }
+    }
+
     /** Sends what is batched. It happens by itself once the loop's current task is done. */
     public void flush() {
         isFlushDue = false;
         writeBatch();
     }
 
-    private <T> void trySet(ChannelOption<T> option, T value) {
+    private <T> boolean trySet(ChannelOption<T> option, T value) {
         try {
-            channel.config().setOption(option, value);
+            return channel.config().setOption(option, value);
         } catch (RuntimeException oldKernelOrNoPrivilege) {
             LOG.debug("cannot set {}", option, oldKernelOrNoPrivilege);
+            return false;
         }
     }
 

@@ -117,6 +117,11 @@ public final class LinkStack implements AutoCloseable {
         advertise();
     }
 
+    /** See {@link SecureLinks#prepare}. */
+    public void prepare() {
+        links.prepare();
+    }
+
     /** Brings what mesh peers are told up to date. Call it every few seconds. */
     public void advertise() {
         loop.execute(() -> parts.mesh().advertise(adverts.current()));

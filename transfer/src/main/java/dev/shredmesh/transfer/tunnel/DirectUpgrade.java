@@ -124,7 +124,11 @@ final class DirectUpgrade implements Rendezvous.Puncher {
         if (tunnel.knownAddress != null) {
             targets.add(tunnel.knownAddress);
         }
-        volley(offer, home.loop().nowNs() + PUNCH_NS, done);
+        targets.forEach(target -> home.port.prime(target, tunnel.id));
+        home.loop()
+                .schedule(
+                        Rendezvous.PRIMER_LEAD_NS,
+                        () -> volley(offer, home.loop().nowNs() + PUNCH_NS, done));
     }
 
     @Override

@@ -95,7 +95,9 @@ final class Failures {
                     default -> "run 'relay grant " + subject + "'";
                 };
         return new LinkFailure(
-                LinkFailure.Kind.RELAY_LIMIT,
+                cause == Cause.NO_GRANT || cause == Cause.REVOKED
+                        ? LinkFailure.Kind.REFUSED
+                        : LinkFailure.Kind.RELAY_LIMIT,
                 "relay %s: %s; %s on the relay".formatted(Addresses.format(relay.address()), what, step));
     }
 }

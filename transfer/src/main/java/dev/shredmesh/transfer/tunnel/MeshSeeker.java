@@ -32,6 +32,7 @@ public final class MeshSeeker {
                 && tunnels.settings.punchHoles()
                 && cooldowns.leftNs(peer, tunnels.loop().nowNs()) == 0
                 && !tunnels.pool.rank(peer, isSelfChosen).isEmpty()
+                && !tunnels.surroundings.mesh().isUpstream(peer)
                 && seeking.add(peer)) {
             connector.connect(
                     peer,

@@ -1,6 +1,7 @@
 package dev.shredmesh.transfer.tunnel;
 
 import dev.shredmesh.gossip.mesh.MeshPaths;
+import dev.shredmesh.transfer.packet.Port;
 import dev.shredmesh.wire.metric.Metrics;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -76,9 +77,21 @@ final class MeshUpgrade implements Rendezvous.Puncher {
             done.accept(false);
             return;
         }
+        home.surroundings.mesh().prime(target.get(), Port.PRIMER_HOPS);
+        home.loop().schedule(Rendezvous.PRIMER_LEAD_NS, () -> punch(target.get(), done));
+    }
+
+    @Override
+    public void onEnd(Outcome outcome, boolean isTheirWord) {
+        home.meshUpgrades.increment(outcome);
+        LOG.info("hole punch to the mesh socket of {}: {}", tunnel.name(), Metrics.labelOf(outcome));
+        answer(outcome == Outcome.DIRECT);
+    }
+
+    private void punch(InetSocketAddress target, Consumer<Boolean> done) {
         var unused = home.surroundings
                 .mesh()
-                .punch(tunnel.peer(), target.get())
+                .punch(tunnel.peer(), target)
                 .whenCompleteAsync(
                         (isUpstream, failure) -> {
                             boolean isFound = failure == null && isUpstream;
@@ -88,13 +101,6 @@ final class MeshUpgrade implements Rendezvous.Puncher {
                             done.accept(isFound);
                         },
                         home.loop());
-    }
-
-    @Override
-    public void onEnd(Outcome outcome, boolean isTheirWord) {
-        home.meshUpgrades.increment(outcome);
-        LOG.info("hole punch to the mesh socket of {}: {}", tunnel.name(), Metrics.labelOf(outcome));
-        answer(outcome == Outcome.DIRECT);
     }
 
     private void answer(boolean isFound) {

@@ -1,9 +1,11 @@
 package dev.shredmesh.transfer.tunnel;
 
+import dev.shredmesh.transfer.packet.Cause;
 import dev.shredmesh.transfer.packet.Packets;
 import dev.shredmesh.wire.net.Addresses;
 import dev.shredmesh.wire.rate.TokenBucket;
 import io.netty.buffer.ByteBuf;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -12,11 +14,18 @@ import org.jspecify.annotations.Nullable;
  * punches half a round trip later, just as the other end gets SYNC and punches too. It tries three times.
  */
 final class Rendezvous {
+    /**
+     * A Linux NAT that takes in a punch before its own host has sent one remembers it, and gives the answer another
+     * port. So each end first opens its own NAT with a packet that cannot reach the other's, and then waits this long.
+     */
+    static final long PRIMER_LEAD_NS = TimeUnit.MILLISECONDS.toNanos(100);
+
     private static final int CONNECT = 1;
     private static final int ANSWER = 2;
     private static final int SYNC = 3;
     private static final int END = 4;
     private static final int MAX_ATTEMPTS = 3;
+    private static final int SIGNALS_PER_SEC = 5;
     /** The other end can make this one send to addresses that it names, but only so often. */
     private static final long ANSWER_COST = 5;
 
@@ -24,6 +33,7 @@ final class Rendezvous {
     private final int socket;
     private final Puncher puncher;
     private final TokenBucket answers;
+    private final TokenBucket signals;
     private @Nullable Offer sent;
     private @Nullable Offer answered;
     private long sentNs;
@@ -48,6 +58,7 @@ final class Rendezvous {
         this.tunnel = tunnel;
         this.socket = socket;
         this.puncher = puncher;
+        this.signals = new TokenBucket(SIGNALS_PER_SEC, 10 * SIGNALS_PER_SEC, nowNs());
         this.answers = new TokenBucket(1, 2 * MAX_ATTEMPTS * ANSWER_COST, nowNs());
     }
 
@@ -64,6 +75,10 @@ final class Rendezvous {
     }
 
     void onSignal(ByteBuf message) {
+        if (!signals.tryTake(1, nowNs())) {
+            tunnel.close(Cause.ENDED);
+            return;
+        }
         switch (message.readUnsignedByte()) {
             case CONNECT -> onConnect(read(message));
             case ANSWER -> onAnswer(read(message), message.readLong());

@@ -65,10 +65,12 @@ class ScoreTest {
         grant.onCarried(1200);
         assertThat(grant.usedBytes()).isEqualTo(1200);
 
-        grant.put(new Receipt(1, 10_000, 1200, HOUR_MS, HOUR_MS), 0);
+        grant.put(new Receipt(1, 0, 0, 0, HOUR_MS), 0);
+        assertThat(grant.usedBytes()).isEqualTo(1200);
+        grant.put(new Receipt(2, 10_000, 1200, HOUR_MS, HOUR_MS), 0);
         grant.onCarried(300);
 
-        assertThat(grant.carriedBytes()).isEqualTo(1500);
+        assertThat(grant.usedBytes()).isEqualTo(1500);
         assertThat(grant.remainingBytes()).isEqualTo(8500);
     }
 }

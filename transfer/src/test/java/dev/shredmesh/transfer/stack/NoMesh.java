@@ -31,6 +31,9 @@ public class NoMesh implements MeshPaths {
     }
 
     @Override
+    public void prime(InetSocketAddress address, int hops) {}
+
+    @Override
     public boolean isUpstream(Pubkey peer) {
         return false;
     }

@@ -133,6 +133,7 @@ class BudgetTest {
         SimulatedNode.User revoked = a.connect(b);
         first.server.revoke(a.key());
         net.run(1);
+        assertThat(revoked.failure.kind()).isEqualTo(LinkFailure.Kind.REFUSED);
         assertThat(revoked.failure.message()).contains("was revoked");
         assertThat(a.view(first).budgetBytes()).isZero();
     }
