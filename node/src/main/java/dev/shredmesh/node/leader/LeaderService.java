@@ -27,6 +27,7 @@ public final class LeaderService implements Service {
     private static final String RPC_URL = "SOF_RPC_URL";
     private static final String STAKES = "SOF_STAKES";
     private static final Duration RPC_TIMEOUT = Duration.ofSeconds(30);
+    private static final Duration FIRST_ROUND_WAIT = Duration.ofSeconds(3);
     private static final long POLL_MS = 500;
     private static final int RANGES_SHOWN = 4;
 
@@ -114,6 +115,19 @@ public final class LeaderService implements Service {
                         () -> problems().stream().map(problem -> problem + ".").toList());
         host.hotPath().status().explainMissingLeaders(this::whyNoLeader);
         register(host.metrics());
+    }
+
+    /** Whoever waits for the node to be up, and then turns a feed to it, should not lose shreds for want of leaders. */
+    @Override
+    public void start() {
+        RpcSource source = rpc;
+        try {
+            if (source != null) {
+                source.awaitFirstRound(FIRST_ROUND_WAIT);
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     private void register(Metrics metrics) {

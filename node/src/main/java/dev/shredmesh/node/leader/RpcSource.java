@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.agrona.concurrent.Agent;
@@ -36,6 +37,8 @@ final class RpcSource implements Agent {
 
     /** Epochs fetched since the start. Those from the disk serve meanwhile, but may be another cluster's. */
     private final Set<Long> fetched = new HashSet<>();
+
+    private final CountDownLatch firstRound = new CountDownLatch(1);
 
     private @Nullable HttpClient client;
     private @Nullable EpochSchedule epochSchedule;
@@ -64,6 +67,11 @@ final class RpcSource implements Agent {
         return view;
     }
 
+    /** From any thread: whether leaders are held or the servers have had their first chance, having waited this long. */
+    boolean awaitFirstRound(Duration limit) throws InterruptedException {
+        return !view.epochs().isEmpty() || firstRound.await(limit.toNanos(), TimeUnit.NANOSECONDS);
+    }
+
     List<Trouble> troubles() {
         return Stream.concat(duties.stream().map(duty -> duty.trouble), Stream.of(stored.trouble()))
                 .toList();
@@ -79,6 +87,8 @@ final class RpcSource implements Agent {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             return 0;
+        } finally {
+            firstRound.countDown();
         }
         if (view.equals(before)) {
             return 0;

@@ -5,10 +5,12 @@ import static org.awaitility.Awaitility.await;
 
 import dev.shredmesh.node.fixture.NodeProcess;
 import dev.shredmesh.node.fixture.UdpProbe;
+import dev.shredmesh.node.settings.SecretUrl;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -44,6 +46,21 @@ class LeaderProcessTest {
                                 + node.get("/metrics").body())
                         .doesNotContain(FakeCluster.API_KEY);
             }
+        }
+    }
+
+    @Test
+    void onlyANodeThatHoldsNoLeadersWaitsForTheFirstAnswer() throws InterruptedException {
+        try (FakeCluster cluster = new FakeCluster()) {
+            cluster.slot = 1000;
+            cluster.leaders = chain::leaderOf;
+            List<SecretUrl> urls = List.of(SecretUrl.parse(cluster.url()));
+            RpcSource first = new RpcSource(urls, false, folder, System::nanoTime, NodeProcess.PATIENCE);
+            assertThat(first.awaitFirstRound(Duration.ZERO)).isFalse();
+            first.doWork();
+            assertThat(first.awaitFirstRound(Duration.ZERO)).isTrue();
+            RpcSource restarted = new RpcSource(urls, false, folder, System::nanoTime, NodeProcess.PATIENCE);
+            assertThat(restarted.awaitFirstRound(Duration.ZERO)).isTrue();
         }
     }
 
