@@ -172,7 +172,9 @@ public final class Node implements AutoCloseable {
     }
 
     private void warmUp() {
-        if (relay.warmUpMs() == 0 || !(leaders.isConfigured() || relay.feeds().hasAny())) {
+        if (isClosing
+                || relay.warmUpMs() == 0
+                || !(leaders.isConfigured() || relay.feeds().hasAny())) {
             return;
         }
         try {

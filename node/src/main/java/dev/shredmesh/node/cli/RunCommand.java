@@ -6,6 +6,7 @@ import dev.shredmesh.node.settings.Settings;
 import dev.shredmesh.node.thread.Threads;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -21,6 +22,7 @@ final class RunCommand implements Callable<Integer> {
     @Spec
     private CommandLine.Model.CommandSpec spec;
 
+    private volatile @Nullable Node toStop;
     private volatile int exitCode;
 
     /** Reads every setting that {@code run} has. */
@@ -31,22 +33,15 @@ final class RunCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Settings settings = envFile.settings();
-        Node node = configure(settings);
         Systemd systemd = new Systemd();
-        Logger log = LoggerFactory.getLogger(Node.class);
-        settings.warnings().forEach(log::warn);
-        // A signal is the way to stop, so it exits with 0 and not with the JVM's 128 + n.
-        Runtime.getRuntime()
-                .addShutdownHook(new Thread(
-                        () -> {
-                            systemd.send("STOPPING=1");
-                            node.close();
-                            Runtime.getRuntime().halt(exitCode);
-                        },
-                        "stop"));
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(systemd), "stop"));
         Optional<Throwable> failure;
         try {
+            Settings settings = envFile.settings();
+            Node node = configure(settings);
+            toStop = node;
+            Logger log = LoggerFactory.getLogger(Node.class);
+            settings.warnings().forEach(log::warn);
             node.start();
             Threads threads = node.host().threads();
             Thread.setDefaultUncaughtExceptionHandler((thread, error) -> threads.fail(error));
@@ -59,5 +54,15 @@ final class RunCommand implements Callable<Integer> {
         exitCode = failure.map(error -> Main.report(error, spec.commandLine().getErr()))
                 .orElse(0);
         return exitCode;
+    }
+
+    /** A signal is the way to stop, even while the settings are read, so it exits with 0 and not with the JVM's 128 + n. */
+    private void stop(Systemd systemd) {
+        Node node = toStop;
+        if (node != null) {
+            systemd.send("STOPPING=1");
+            node.close();
+        }
+        Runtime.getRuntime().halt(exitCode);
     }
 }

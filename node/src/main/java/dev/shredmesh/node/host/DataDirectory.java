@@ -8,6 +8,7 @@ import dev.shredmesh.wire.key.KeyFile;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -39,6 +40,8 @@ public record DataDirectory(Path path, Optional<Path> identityFile) {
                         path, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
             }
             return path;
+        } catch (FileAlreadyExistsException e) {
+            throw new UserException("SOF_DATA_DIR=" + path + ": expected a directory, and this is a file", e);
         } catch (IOException e) {
             throw UserException.of("SOF_DATA_DIR=" + path, e);
         }

@@ -1,6 +1,7 @@
 package dev.shredmesh.node.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.shredmesh.node.fixture.NodeProcess;
 import dev.shredmesh.node.host.DataDirectory;
@@ -36,6 +37,12 @@ class SetUpCommandsTest {
                         .identity()
                         .pubkey())
                 .hasToString(key);
+    }
+
+    @Test
+    void aFileInPlaceOfTheDataDirectoryIsCalledThat() throws IOException {
+        DataDirectory data = new DataDirectory(Files.createFile(folder.resolve("file")), Optional.empty());
+        assertThatThrownBy(data::create).hasMessageEndingWith("expected a directory, and this is a file");
     }
 
     @Test
