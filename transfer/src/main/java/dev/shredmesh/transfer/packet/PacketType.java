@@ -37,11 +37,11 @@ public enum PacketType {
     RECEIPT(22),
     /** Token; nothing. */
     RELEASE(23),
-    /** Token; tunnel, target's key. */
+    /** Token; tunnel, target's key, whether the sender's grant may pay. */
     CONNECT(24),
     /** Token; tunnel, caller's key, caller's address. */
     INCOMING(25),
-    /** Token; tunnel. */
+    /** Token; tunnel, whether the sender's grant may pay. */
     ACCEPT(26),
     /** Token; tunnel, target's address. */
     OPENED(27),

@@ -110,7 +110,8 @@ public final class Relay {
     /** Asks for a circuit, and reserves first if need be. Repeat it until the {@link CircuitListener} hears. */
     public void call(long tunnel, Pubkey target, boolean isSelfChosen) {
         calls.putIfAbsent(tunnel, new Call(target, isSelfChosen));
-        reserve().send(PacketType.CONNECT, Packets.body().writeLong(tunnel).writeBytes(target.toBytes()));
+        ByteBuf body = Packets.body().writeLong(tunnel).writeBytes(target.toBytes());
+        reserve().send(PacketType.CONNECT, body.writeBoolean(pool.isNamed(target)));
     }
 
     /** Ends a circuit or the call for one. The listener hears nothing of it. */
@@ -235,7 +236,7 @@ public final class Relay {
             hangUp(tunnel, refusal);
         } else {
             calls.put(tunnel, new Call(caller, isSelfChosen));
-            reserve().send(PacketType.ACCEPT, Packets.body().writeLong(tunnel));
+            reserve().send(PacketType.ACCEPT, Packets.body().writeLong(tunnel).writeBoolean(!isSelfChosen));
         }
     }
 

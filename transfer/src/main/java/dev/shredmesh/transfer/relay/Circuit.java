@@ -1,6 +1,8 @@
 package dev.shredmesh.transfer.relay;
 
 import dev.shredmesh.transfer.grant.Ledger;
+import java.util.HashSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Two reservations joined under a tunnel's id. */
@@ -9,6 +11,10 @@ final class Circuit {
     final Slot caller;
     final Slot target;
     final long createdNs;
+
+    /** The ends that let their grants pay. Without that word, any stranger could use up another's budget. */
+    final Set<Slot> sponsors = new HashSet<>();
+
     boolean isOpen;
     long signalledBytes;
 
@@ -22,6 +28,13 @@ final class Circuit {
         this.caller = caller;
         this.target = target;
         this.createdNs = nowNs;
+    }
+
+    /** An end's terms are fixed once the circuit is open. */
+    void agree(Slot end, boolean pays) {
+        if (pays && !isOpen) {
+            sponsors.add(end);
+        }
     }
 
     Slot otherThan(Slot end) {

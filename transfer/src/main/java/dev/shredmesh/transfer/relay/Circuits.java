@@ -67,12 +67,13 @@ final class Circuits {
     }
 
     /** The caller repeats this until it has an answer, and so drives the whole exchange. */
-    void connect(Slot caller, long id, @Nullable Slot target) {
+    void connect(Slot caller, long id, @Nullable Slot target, boolean pays) {
         Circuit circuit = open.get(id);
         if (target == null || target.equals(caller)) {
             refuse(caller, id, Cause.ABSENT);
         } else if (circuit != null && circuit.caller.equals(target) && circuit.target.equals(caller)) {
             // Both ends moved one tunnel here at the same time.
+            circuit.agree(caller, pays);
             open(circuit);
             notifyOpened(caller, circuit);
         } else if (circuit != null && !(circuit.caller.equals(caller) && circuit.target.equals(target))) {
@@ -83,16 +84,19 @@ final class Circuits {
             refuse(caller, id, Cause.FULL);
         } else {
             if (circuit == null) {
-                add(new Circuit(id, caller, target, context.loop().nowNs()));
+                circuit = new Circuit(id, caller, target, context.loop().nowNs());
+                circuit.agree(caller, pays);
+                add(circuit);
             }
             ByteBuf body = Packets.body().writeLong(id).writeBytes(caller.key.toBytes());
             port.send(target.address, PacketType.INCOMING, target.token, Packets.writeAddress(body, caller.address));
         }
     }
 
-    void accept(Slot target, long id) {
+    void accept(Slot target, long id, boolean pays) {
         Circuit circuit = open.get(id);
         if (circuit != null && circuit.target.equals(target)) {
+            circuit.agree(target, pays);
             open(circuit);
         }
     }

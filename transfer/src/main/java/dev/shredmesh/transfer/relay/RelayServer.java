@@ -203,8 +203,9 @@ public final class RelayServer implements PacketHandler {
         slot.renewedNs = nowNs();
         switch (type) {
             case RENEW -> sendReceiptIfAffordable(slot, body.readInt());
-            case CONNECT -> circuits.connect(slot, body.readLong(), byKey.get(Packets.readKey(body)));
-            case ACCEPT -> circuits.accept(slot, body.readLong());
+            case CONNECT ->
+                circuits.connect(slot, body.readLong(), byKey.get(Packets.readKey(body)), body.readBoolean());
+            case ACCEPT -> circuits.accept(slot, body.readLong(), body.readBoolean());
             case CLOSE -> circuits.hangUp(slot, body.readLong(), Cause.read(body));
             default -> remove(slot);
         }

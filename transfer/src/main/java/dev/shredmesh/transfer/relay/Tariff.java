@@ -11,8 +11,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who pays for a circuit's bytes. Each end with a live grant is charged, and one whose budget is gone stops the payload.
- * With no grant to charge, the caller's signalling allowance pays: enough to shake hands and punch a hole.
+ * Who pays for a circuit's bytes. Each end that has agreed to and has a live grant is charged, and one whose budget is
+ * gone stops the payload. With no grant to charge, the caller's signalling allowance pays: enough to shake hands and
+ * punch a hole.
  */
 final class Tariff {
     static final int SIGNALLING_BYTES_PER_CIRCUIT = 128 << 10;
@@ -37,8 +38,8 @@ final class Tariff {
     @Nullable
     Stop review(Circuit circuit) {
         boolean wasPaid = isPaid(circuit);
-        Ledger.Account caller = liveAccount(circuit.caller);
-        Ledger.Account target = liveAccount(circuit.target);
+        Ledger.Account caller = liveAccount(circuit, circuit.caller);
+        Ledger.Account target = liveAccount(circuit, circuit.target);
         boolean isBlocked = (caller != null && caller.isExhausted()) || (target != null && target.isExhausted());
         circuit.callerPays = isBlocked ? null : caller;
         circuit.targetPays = isBlocked ? null : target;
@@ -71,19 +72,23 @@ final class Tariff {
     private Stop explain(Circuit circuit) {
         Stop stop = new Stop(Cause.NO_GRANT, circuit.caller.key);
         for (Slot end : List.of(circuit.target, circuit.caller)) {
-            Ledger.Account live = liveAccount(end);
+            Ledger.Account live = liveAccount(circuit, end);
             if (live != null && live.isExhausted()) {
                 return new Stop(Cause.BUDGET, end.key);
             }
-            if (live == null && ledger.account(end.key) != null) {
+            if (live == null && account(circuit, end) != null) {
                 stop = new Stop(Cause.GRANT_TIME, end.key);
             }
         }
         return stop;
     }
 
-    private Ledger.@Nullable Account liveAccount(Slot end) {
-        Ledger.Account account = ledger.account(end.key);
+    private Ledger.@Nullable Account account(Circuit circuit, Slot end) {
+        return circuit.sponsors.contains(end) ? ledger.account(end.key) : null;
+    }
+
+    private Ledger.@Nullable Account liveAccount(Circuit circuit, Slot end) {
+        Ledger.Account account = account(circuit, end);
         return account != null && account.isLive(context.wallClockMs().getAsLong()) ? account : null;
     }
 

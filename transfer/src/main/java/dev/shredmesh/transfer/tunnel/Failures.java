@@ -89,7 +89,7 @@ final class Failures {
     private static LinkFailure limit(Cause cause, Relay relay, Pubkey subject, String what) {
         String step =
                 switch (cause) {
-                    case BUDGET -> "run 'relay extend " + subject + " --data SIZE'";
+                    case BUDGET -> "run 'relay extend " + subject + " --data SIZE --duration TIME'";
                     case GRANT_TIME -> "run 'relay extend " + subject + " --duration TIME'";
                     case CIRCUIT_TIME -> "raise SOF_CIRCUIT_MAX_DURATION";
                     default -> "run 'relay grant " + subject + "'";

@@ -31,6 +31,25 @@ class BudgetTest {
     }
 
     @Test
+    void aStrangerSpendsNothingOfAGrantWhicheverEndCalls() {
+        first.server.grant(a.key(), MB, HOUR_MS);
+        SimulatedNode stranger = new SimulatedNode(net, "83.0.0.1", Nat.SYMMETRIC).pin(first);
+        net.run(1);
+
+        SimulatedNode.User call = stranger.connect(a);
+        call.sendKilobytes(500);
+        net.run(1);
+        assertThat(call.failure.message()).contains("signalling budget is used up");
+
+        call = a.connect(stranger);
+        stranger.lastInbound().sendKilobytes(500);
+        net.run(1);
+        assertThat(call.failure.message()).contains("signalling budget is used up");
+
+        assertThat(first.used(a)).isZero();
+    }
+
+    @Test
     void oneCountCoversBothDirectionsAndAllCircuitsAndEachEndPays() {
         first.server.grant(a.key(), 10 * MB, HOUR_MS);
         first.server.grant(b.key(), 10 * MB, HOUR_MS);
