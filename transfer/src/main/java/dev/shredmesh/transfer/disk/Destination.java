@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
 public record Destination(Path directory) {
     private static final int MAX_NAMESAKES = 1000;
     private static final int OWNER_READ_WRITE = 0x180;
-    private static final Pattern ENDING = Pattern.compile("(?<=.)(\\.tar)?\\.[^.]+$");
+    private static final Pattern ENDING = Pattern.compile("(?<=.)(\\.tar)?\\.[^.]{1,32}$");
 
     /**
      * Where a file ended up.
@@ -37,7 +37,8 @@ public record Destination(Path directory) {
         String name = SafePath.lastName(entry.path());
         Matcher ending = ENDING.matcher(name);
         int split = ending.find() ? ending.start() : name.length();
-        return path.resolveSibling(name.substring(0, split) + " (" + number + ")" + name.substring(split));
+        return path.resolveSibling(
+                SafePath.fitted(name.substring(0, split), " (" + number + ")" + name.substring(split)));
     }
 
     /** The files that could be this one, received before: they have its size, and its name or a numbered one. */

@@ -31,6 +31,15 @@ public final class SafePath {
         return path.substring(path.lastIndexOf('/') + 1);
     }
 
+    /** The two joined, with as much cut from the end of the stem as it takes to make one name. */
+    static String fitted(String stem, String tail) {
+        int end = stem.length();
+        while (bytesOf(stem.substring(0, end) + tail) > MAX_NAME_BYTES) {
+            end = stem.offsetByCodePoints(end, -1);
+        }
+        return stem.substring(0, end) + tail;
+    }
+
     private static @Nullable String faultOf(String path) {
         if (bytesOf(path) > MAX_PATH_BYTES) {
             return "is longer than " + MAX_PATH_BYTES + " bytes";

@@ -191,6 +191,8 @@ public final class Staging implements ByteSource, Closeable {
         }
         if (heldBytes == 0) {
             directory.empty();
+        } else {
+            directory.unlinkPublished();
         }
         long neededBytes = table.totalBytes() - heldBytes;
         long freeBytes = directory.freeBytes();
@@ -242,7 +244,7 @@ public final class Staging implements ByteSource, Closeable {
     }
 
     private Path partOf(int file) {
-        return directory.resolve(file + ".part");
+        return directory.resolve(file + StagingDirectory.PART);
     }
 
     private synchronized void markUnsynced(int firstFile, int lastFile) {

@@ -20,6 +20,8 @@ import java.util.stream.Stream;
 
 /** One transfer's private directory under {@code .shredmesh-partial}, locked against other transfers and nodes. */
 final class StagingDirectory implements Closeable {
+    static final String PART = ".part";
+
     private static final Duration ABANDONED_AFTER = Duration.ofDays(7);
     private static final String LOCK = "lock";
 
@@ -67,6 +69,16 @@ final class StagingDirectory implements Closeable {
     void empty() throws IOException {
         for (Path file : list(path)) {
             if (!file.endsWith(LOCK)) {
+                Files.delete(file);
+            }
+        }
+    }
+
+    /** A kill while a file takes its name leaves both names on one inode. Writing to ours would change the user's. */
+    void unlinkPublished() throws IOException {
+        for (Path file : list(path)) {
+            if (file.toString().endsWith(PART)
+                    && (int) Files.getAttribute(file, "unix:nlink", LinkOption.NOFOLLOW_LINKS) > 1) {
                 Files.delete(file);
             }
         }

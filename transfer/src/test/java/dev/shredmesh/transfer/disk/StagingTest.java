@@ -40,6 +40,30 @@ class StagingTest {
     }
 
     @Test
+    void aFileThatTookItsNameJustBeforeAKillIsNeverWrittenAgain() throws IOException {
+        Path published = Files.createLink(destination.directory().resolve("file"), checkpoint.resolveSibling("0.part"));
+        Files.writeString(published, "edited since");
+
+        try (Staging staging = Staging.open(destination, KEY, TABLE)) {
+            staging.write(0, ByteBuffer.allocate(70_000));
+        }
+
+        assertThat(published).hasContent("edited since");
+    }
+
+    @Test
+    void theLongestNameIsShortenedToTakeItsNumber() throws IOException {
+        FileEntry entry = new FileEntry("n".repeat(247) + ".tar.zst", false, 3, 0x1A4, 0);
+        Path old = Files.writeString(destination.pathOf(entry, 0), "old");
+
+        Path placed =
+                destination.place(Files.writeString(checkpoint, "new"), entry).path();
+
+        assertThat(placed).hasFileName("n".repeat(243) + " (1).tar.zst").hasContent("new");
+        assertThat(old).hasContent("old");
+    }
+
+    @Test
     void theFirstFormatStaysReadable() throws IOException {
         assertThat(HexFormat.of().formatHex(Files.readAllBytes(checkpoint)))
                 .startsWith("534d435000000001" + KEY + "000000000001117002");
