@@ -31,6 +31,9 @@ public final class ForkGraph implements BlockListener {
     /** A block further ahead of the frontier than this waits for a second leader to get there. */
     static final int MAX_LEAD_SLOTS = 32;
 
+    /** When the cluster has gone this far beyond the tip on blocks that are orphans here, our finality was wrong. */
+    static final int STRANDED_SLOTS = 128;
+
     private static final BlockId NO_ID = new BlockId(0, 0, 0, 0);
 
     private final Window window;
@@ -40,6 +43,7 @@ public final class ForkGraph implements BlockListener {
     private final CanonicalChain chain;
     private final Queue<Arrived> arrived = new PriorityQueue<>(Comparator.comparingLong(next -> next.block.number()));
     private final Counter outsideWindow;
+    private final Counter restarts;
     private boolean hasChanged;
 
     private record Arrived(Vertex block, WholeBlock whole) {}
@@ -53,6 +57,9 @@ public final class ForkGraph implements BlockListener {
         outsideWindow = metrics.counter(
                 "sof_fork_refused_blocks_total",
                 "Whole blocks that got no status: outside the window, or the ninth version of a slot.");
+        restarts = metrics.counter(
+                "sof_fork_restarts_total",
+                "Times that the graph started over because the cluster went on along a branch that it had orphaned.");
     }
 
     @Override
@@ -104,8 +111,13 @@ public final class ForkGraph implements BlockListener {
         hasChanged = false;
         arrived.removeIf(next -> next.block.slot.isEvicted);
         while (!arrived.isEmpty() && arrived.element().block.number() <= window.frontier() + MAX_LEAD_SLOTS) {
-            add(arrived.remove());
+            Arrived next = arrived.remove();
+            add(next);
             conclude(); // After each block, so that a burst hides no reorg.
+            if (showsTipStranded(next.block)) {
+                restarts.increment();
+                window.evictThrough(next.block.number());
+            }
         }
         bridgeGaps();
         conclude();
@@ -137,7 +149,7 @@ public final class ForkGraph implements BlockListener {
 
     private void add(Arrived next) {
         Vertex block = next.block;
-        if (block.whole != null) {
+        if (block.whole != null || block.slot.isEvicted) {
             return;
         }
         block.whole = next.whole;
@@ -147,6 +159,13 @@ public final class ForkGraph implements BlockListener {
         }
         verdicts.process(block);
         applyRules(block);
+    }
+
+    /** An orphan's descendants are orphans, so one false verdict would otherwise cost every block that ever follows. */
+    private boolean showsTipStranded(Vertex block) {
+        Vertex tip = chain.tip();
+        return block.is(Status.ORPHANED)
+                && (tip == null || Math.min(block.number(), window.frontier()) - tip.number() > STRANDED_SLOTS);
     }
 
     /** Links the blocks that have children but will not become whole, so that one lost set does not stop finality. */

@@ -39,12 +39,18 @@ final class Window {
 
     /** For a slot of which a shred has been admitted. */
     void observe(long number, long nowNs) {
+        long before = frontier();
         frontier.observe(number, leaders.leaderOf(number), nowNs);
-        if (frontier() <= floor) { // Another cluster, or an older part of this one.
+        if (frontier() < before && frontier() <= floor) { // Another cluster, or an older part of this one.
             evictWhile(() -> true);
             floor = Slot.UNKNOWN;
         }
-        floor = Math.max(floor, frontier() - capacity);
+        evictThrough(frontier() - capacity);
+    }
+
+    /** Forgets this slot and those below it, for good. */
+    void evictThrough(long number) {
+        floor = Math.max(floor, number);
         evictWhile(() -> slots.firstKey() <= floor);
     }
 

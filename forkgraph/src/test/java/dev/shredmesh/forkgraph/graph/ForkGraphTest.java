@@ -157,6 +157,23 @@ class ForkGraphTest {
     }
 
     @Test
+    void afterOneLeaderHasFinalizedADeadForkTheGraphFindsTheClusterAgain() {
+        node.addRun(100, 103);
+        node.add(bare(104, 102));
+        node.addRun(105, 108);
+        node.add(bare(109, 103));
+        assertThat(node.slotsThatReached(Status.ORPHANED)).contains(104L, 108L);
+
+        node.add(bare(110, 108));
+        node.addRun(111, 300);
+
+        assertThat(node.graph.tip()).isEqualTo(block(300));
+        assertThat(node.slotsThatReached(Status.ORPHANED)).last().isEqualTo(240L);
+        assertThat(node.slotsThatReached(Status.FINALIZED)).contains(241L).endsWith(294L);
+        assertThat(node.metrics.value("sof_fork_restarts_total")).isEqualTo(1);
+    }
+
+    @Test
     void oneLeadersFutureSlotsMoveNeitherTheWindowNorFinality() {
         node.addRun(100, 112);
         List<SlotStatus> before = List.copyOf(node.statuses);
