@@ -69,11 +69,14 @@ public final class PluginDirectory implements Closeable {
                     return;
                 }
                 if (attempt < MAX_PLUGINS) {
-                    plugins.add(found.next());
+                    Plugin plugin = found.next();
+                    Interests.of(plugin); // Links its methods here, where a missing library costs only this plugin.
+                    plugins.add(plugin);
                 }
             } catch (ServiceConfigurationError | LinkageError e) {
-                problems.add("A plugin in SOF_PLUGIN_DIR does not load: " + e.getMessage()
-                        + (e.getCause() == null ? "" : ": " + e.getCause()) + ".");
+                problems.add(
+                        "A plugin in SOF_PLUGIN_DIR does not load: " + (e instanceof LinkageError ? e : e.getMessage())
+                                + (e.getCause() == null ? "" : ": " + e.getCause()) + ".");
             }
         }
         problems.add("SOF_PLUGIN_DIR names more than " + MAX_PLUGINS + " plugins; the rest do not run.");

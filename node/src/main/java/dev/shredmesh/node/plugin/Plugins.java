@@ -57,8 +57,10 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
         return Arrays.stream(runners).anyMatch(runner -> runner.interests.shreds());
     }
 
+    /** Retractions come the same way as batches. */
     public boolean needsEntries() {
-        return Arrays.stream(runners).anyMatch(runner -> runner.interests.needsEntries());
+        return Arrays.stream(runners)
+                .anyMatch(runner -> runner.interests.needsEntries() || runner.interests.retractions());
     }
 
     /** A plugin that does nothing with the events that these take. */

@@ -54,6 +54,23 @@ class PluginDirectoryTest {
     }
 
     @Test
+    void aPluginWhoseLibraryIsMissingIsReportedAndLeftOut() throws IOException {
+        Path source = Files.writeString(
+                dir.resolve("Needy.java"),
+                "class Library {} public class Needy implements " + Plugin.class.getName()
+                        + " { public void use(Library library) {} }");
+        tool("javac", "-proc:none", "-cp", System.getProperty("java.class.path"), source.toString());
+        Files.delete(dir.resolve("Library.class"));
+        Files.createDirectories(dir.resolve(SERVICES).getParent());
+        Files.write(dir.resolve(SERVICES), List.of("Needy", Quiet.class.getName()));
+
+        try (PluginDirectory directory = new PluginDirectory(dir)) {
+            assertThat(directory.plugins()).singleElement().isInstanceOf(Quiet.class);
+            assertThat(directory.problems()).singleElement().asString().contains("NoClassDefFoundError: Library");
+        }
+    }
+
+    @Test
     void anEmptyDirectoryDrawsAWarningAndAMissingOneAnError() throws IOException {
         try (PluginDirectory directory = new PluginDirectory(dir)) {
             assertThat(directory.problems()).singleElement().asString().contains("holds no plugin");

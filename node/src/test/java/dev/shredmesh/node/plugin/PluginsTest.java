@@ -5,15 +5,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.Retraction;
 import dev.shredmesh.forkgraph.plugin.Gap;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.embed.EmbeddedNode;
 import dev.shredmesh.node.fixture.ChainNode;
+import dev.shredmesh.wire.entry.BlockId;
+import dev.shredmesh.wire.entry.BlockRef;
 import dev.shredmesh.wire.entry.TransactionView;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.ShredView;
+import dev.shredmesh.wire.shred.Shredder;
 import dev.shredmesh.wire.shred.SignedSet;
+import dev.shredmesh.wire.synthetic.Markers;
 import dev.shredmesh.wire.synthetic.SyntheticBlock;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
@@ -75,6 +80,30 @@ class PluginsTest {
                         .map(shred -> Arrays.hashCode(shred) + " " + Arrays.hashCode(set.root()) + " FEED true "
                                 + ShredView.of(shred).isData())
                         .toList());
+    }
+
+    @Test
+    void aPluginThatTakesOnlyRetractionsGetsThem() throws IOException {
+        List<Retraction> seen = new CopyOnWriteArrayList<>();
+        Plugin plugin = new Plugin() {
+            @Override
+            public void onRetraction(Retraction retraction) {
+                seen.add(retraction);
+            }
+        };
+        BlockRef parent = new BlockRef(997, new BlockId(1, 2, 3, 4));
+        Shredder shredder = new Shredder(chain.signerOf(1000), 1, 1000, 999, new byte[32]);
+        try (ChainNode relay = new ChainNode(dir, chain, EmbeddedNode.builder().plugin("retractions", plugin))) {
+            relay.send(shredder.shred(Markers.header(new BlockRef(999, parent.id())), 0, false)
+                    .get(0)
+                    .shreds());
+            relay.send(shredder.shred(Markers.updateParent(parent), 0, false)
+                    .get(0)
+                    .shreds());
+            until(() -> !seen.isEmpty());
+        }
+
+        assertThat(seen).containsExactly(new Retraction(1000, 32, parent));
     }
 
     @Test
