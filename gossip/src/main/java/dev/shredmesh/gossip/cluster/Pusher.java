@@ -71,6 +71,8 @@ final class Pusher {
 
     /** Replaces the peers that have left, and the longest-serving one when its time is up. */
     void rotate() {
+        // First, while the set is full: a newcomer that met a gap in it would lose its draw.
+        sampleGrowth();
         targets.removeIf(target -> target.member.hasLeft());
         if (now.hasReached(rotationNs)) {
             rotationNs = now.nsAfter(ROTATION_MS);
@@ -80,7 +82,6 @@ final class Pusher {
             }
             targets.forEach(target -> target.pruned.removeIf(origin -> table.member(origin) == null));
         }
-        sampleGrowth();
         for (int tries = 4 * SET_SIZE; tries > 0 && targets.size() < Math.min(SET_SIZE, table.size()); tries--) {
             Member candidate = table.randomMember();
             if (isOutsideSet(candidate)) {
