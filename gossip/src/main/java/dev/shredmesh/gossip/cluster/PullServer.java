@@ -22,6 +22,7 @@ final class PullServer {
     private static final int PROBES_PER_SEC = 1_000_000;
 
     private static final int CALLER_REQUESTS_PER_SEC = 256;
+    private static final int CALLERS_TO_FILL = 4;
 
     /** A value newer than the request is probably on its way by push. Validators allow up to this much, at random. */
     private static final int MAX_LEAD_MS = 3_750;
@@ -39,7 +40,9 @@ final class PullServer {
     private final Moment now;
     private final TokenBucket bytes;
     private final TokenBucket probes;
-    private final SourceBudget callers;
+    private final SourceBudget callerRequests;
+    private final SourceBudget callerBytes;
+    private final SourceBudget callerProbes;
 
     PullServer(
             OwnRecord own,
@@ -60,7 +63,9 @@ final class PullServer {
         this.now = now;
         bytes = new TokenBucket(BYTES_PER_SEC, BYTES_PER_SEC / 2, now.ns());
         probes = new TokenBucket(PROBES_PER_SEC, PROBES_PER_SEC, now.ns());
-        callers = new SourceBudget(CALLER_REQUESTS_PER_SEC, random, now);
+        callerRequests = new SourceBudget(CALLER_REQUESTS_PER_SEC, random, now);
+        callerBytes = new SourceBudget(BYTES_PER_SEC / CALLERS_TO_FILL, random, now);
+        callerProbes = new SourceBudget(PROBES_PER_SEC / CALLERS_TO_FILL, random, now);
     }
 
     void onRequest(InetSocketAddress from, MessageView request) {
@@ -105,9 +110,11 @@ final class PullServer {
 
     private boolean isWithinBudget(InetSocketAddress from, MessageView request) {
         long values = 1L + (table.index().size() >> Math.min(request.partition().bits(), ValueIndex.SHARD_BITS));
-        return callers.tryTake(from)
+        long cost = values * Math.max(1, request.bloom().keyCount());
+        return callerRequests.tryTake(from, 1)
                 && bytes.available(now.ns()) >= DatagramHandler.MAX_SOLANA_DATAGRAM
-                && probes.tryTake(values * Math.max(1, request.bloom().keyCount()), now.ns());
+                && callerProbes.tryTake(from, cost)
+                && probes.tryTake(cost, now.ns());
     }
 
     /** Our own record, then the other nodes', then cargo: the order in which a short answer is of most use. */
@@ -129,7 +136,7 @@ final class PullServer {
     private void send(InetSocketAddress to) {
         for (int next = 0, sent = 0; next < answer.size() && sent < MAX_DATAGRAMS_IN_ANSWER; sent++) {
             next = Pusher.pack(writer.beginValues(MessageType.PULL_RESPONSE), answer, next);
-            if (!bytes.tryTake(writer.length(), now.ns())) {
+            if (!callerBytes.tryTake(to, writer.length()) || !bytes.tryTake(writer.length(), now.ns())) {
                 traffic.drop(Drop.OVER_PULL_BUDGET);
                 return;
             }

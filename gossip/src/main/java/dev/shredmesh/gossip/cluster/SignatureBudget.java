@@ -36,7 +36,7 @@ final class SignatureBudget {
     /** Pays for one use of {@link #verifier()}. */
     boolean tryTake(InetSocketAddress from, boolean isProven) {
         Share share = isProven ? proven : strangers;
-        return share.each.tryTake(from) && share.total.tryTake(1, now.ns());
+        return share.each.tryTake(from, 1) && share.total.tryTake(1, now.ns());
     }
 
     Verifier verifier() {

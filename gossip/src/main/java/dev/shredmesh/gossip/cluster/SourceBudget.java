@@ -22,10 +22,10 @@ final class SourceBudget {
         seed = random.nextLong();
     }
 
-    boolean tryTake(InetSocketAddress from) {
+    boolean tryTake(InetSocketAddress from, long count) {
         // A host has all the ports that it likes, but a test cluster has only one address.
         source.set(from);
         source.set(source.high(), source.low(), Addresses.isPrivate(from.getAddress()) ? from.getPort() : 0);
-        return cells[source.hash(seed) & (CELLS - 1)].tryTake(1, now.ns());
+        return cells[source.hash(seed) & (CELLS - 1)].tryTake(count, now.ns());
     }
 }

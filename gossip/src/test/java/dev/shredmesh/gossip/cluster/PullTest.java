@@ -108,6 +108,32 @@ class PullTest extends OneNode {
     }
 
     @Test
+    void aCallerThatDrawsLongAnswersGetsAQuarterOfTheBytes() {
+        members(4).forEach(member -> IntStream.range(0, 120).forEach(index -> member.push(member.cargo(index))));
+        Puppet greedy = provenCaller(10);
+        runMs(1_000);
+        IntStream.range(0, 4).forEach(unused -> greedy.pullAll(empty));
+        runMs(100);
+        assertThat(greedy.heard.stream().mapToInt(datagram -> datagram.length).sum())
+                .isBetween(499_000, 500_000);
+    }
+
+    @Test
+    void aCallerWithManyBloomKeysGetsAQuarterOfTheProbes() {
+        start(new GossipSettings(false, 16, 1_000, 1 << 20));
+        members(4).forEach(member -> IntStream.range(0, 250).forEach(index -> member.push(member.cargo(index))));
+        Puppet greedy = provenCaller(10);
+        runMs(1_000);
+        long droppedBefore = node.count(Drop.OVER_PULL_BUDGET);
+        Bloom full = new Bloom().reset(1, new long[125]);
+        full.add(new byte[1], 0, 1);
+        IntStream.range(0, 4).forEach(unused -> greedy.pullAll(full));
+        runMs(100);
+        // A request costs 16 values times 125 keys, so 125 of the 256 fit.
+        assertThat(node.count(Drop.OVER_PULL_BUDGET) - droppedBefore).isEqualTo(256 - 125);
+    }
+
+    @Test
     void ourBloomsCoverEveryPartitionAndHoldWhatWeKeptReplacedOrShed() {
         start(new GossipSettings(false, 16, 10, 1 << 20));
         Puppet peer = members(1).get(0);
