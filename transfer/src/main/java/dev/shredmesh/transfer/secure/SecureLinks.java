@@ -34,9 +34,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The real {@link Links}: one connection to each peer in use, over the tunnels of the transfer port. */
 public final class SecureLinks implements Links {
+    private static final Logger LOG = LoggerFactory.getLogger(SecureLinks.class);
+
     final NettyLoop loop;
     final Context context;
     final PeerBook peers;
@@ -93,11 +97,16 @@ public final class SecureLinks implements Links {
 
     /** Loads the libraries and makes the certificate, which takes a second, so that no connection waits for that. Off the loop. */
     public void prepare() {
-        if (Quic.isAvailable()) {
-            codecs();
-        }
-        if (lanes != null) {
-            lanes.prepare();
+        try {
+            if (Quic.isAvailable()) {
+                codecs();
+            }
+            if (lanes != null) {
+                lanes.prepare();
+            }
+        } catch (RuntimeException | LinkageError e) {
+            // Uncaught, it would stop the node, and with it the shred feed.
+            LOG.error("secure connections cannot be set up, so transfers will fail", e);
         }
     }
 
