@@ -38,6 +38,7 @@ public final class Staging implements ByteSource, Closeable {
     private final FileSpan span;
     private final BitSet held = new BitSet();
     private final BitSet unsynced = new BitSet();
+    private final BitSet opened = new BitSet();
     private long heldBytes;
     private boolean wasDamaged;
     private boolean isClosed;
@@ -113,6 +114,7 @@ public final class Staging implements ByteSource, Closeable {
     /** The partial file as it is on disk now, made up to its length if it has been cut or removed. */
     public Path partAtFullLength(int file) throws IOException {
         span.close();
+        opened.clear(file);
         span.channelOf(file);
         return partOf(file);
     }
@@ -131,6 +133,8 @@ public final class Staging implements ByteSource, Closeable {
     /** Forces the files to disk, gives them their names, and removes the staging directory. */
     public Outcome publish() throws IOException {
         synchronized (saving) {
+            // Each part is so opened again by its name, which shows whether it is still whole.
+            span.close();
             List<FileEntry> entries = table.entries();
             for (int file = 0; file < entries.size(); file++) {
                 if (!entries.get(file).isDirectory()) {
@@ -234,10 +238,17 @@ public final class Staging implements ByteSource, Closeable {
         RandomAccessFile part = new RandomAccessFile(partOf(file).toFile(), "rw");
         try {
             if (part.length() != table.entries().get(file).size()) {
+                if (opened.get(file)) {
+                    // Made up with zeros, it would pass for the bytes that were verified.
+                    throw new Failure(
+                            Failure.Kind.INCOMPLETE,
+                            "the partial file of " + table.entries().get(file).path() + " was removed or cut");
+                }
                 part.setLength(table.entries().get(file).size());
             }
+            opened.set(file);
             return part.getChannel();
-        } catch (IOException e) {
+        } catch (IOException | Failure e) {
             part.close();
             throw e;
         }

@@ -9,6 +9,7 @@ import dev.shredmesh.transfer.chunk.ChunkSizes;
 import dev.shredmesh.transfer.hash.Hash;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -17,6 +18,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -37,6 +39,20 @@ class StagingTest {
             staging.write(70_000, ByteBuffer.allocate(70_000));
             staging.mark(new Chunk(1, 70_000, 70_000, Hash.ZERO), true);
         }
+    }
+
+    @Test
+    void aPartThatIsRemovedMeanwhileIsNotPublishedAsZeros() throws IOException {
+        FileTable many = new FileTable(IntStream.range(0, 20)
+                .mapToObj(i -> new FileEntry("many/" + i, false, 10, 0x1A4, 0))
+                .toList());
+        try (Staging staging = Staging.open(destination, Hash.ZERO, many)) {
+            staging.write(0, ByteBuffer.wrap("x".repeat(200).getBytes(StandardCharsets.US_ASCII)));
+            Files.delete(staging.scratchFile("0.part"));
+
+            assertThatThrownBy(staging::publish).hasMessageContaining("many/0 was removed or cut");
+        }
+        assertThat(destination.directory().resolve("many")).doesNotExist();
     }
 
     @Test
