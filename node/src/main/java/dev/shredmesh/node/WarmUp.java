@@ -34,7 +34,10 @@ final class WarmUp {
     /** Enough for what runs once for each set to be compiled. */
     private static final int MIN_SHREDS = 400_000;
 
-    private static final long QUIET_NS = TimeUnit.MILLISECONDS.toNanos(250);
+    /** The compilers never quite stop: they are quiet when they work less than a fifth of the time. */
+    private static final long QUIET_COMPILE_MS = 60;
+
+    private static final long QUIET_NS = TimeUnit.MILLISECONDS.toNanos(300);
 
     private final @Nullable CompilationMXBean compilers = ManagementFactory.getCompilationMXBean();
     private final RelaySettings real;
@@ -86,7 +89,7 @@ final class WarmUp {
 
     private boolean areCompilersQuiet() {
         long totalMs = compilers == null ? 0 : compilers.getTotalCompilationTime();
-        if (totalMs - compiledMs > 5) {
+        if (totalMs - compiledMs > QUIET_COMPILE_MS) {
             compiledMs = totalMs;
             lastCompiledNs = System.nanoTime();
         }

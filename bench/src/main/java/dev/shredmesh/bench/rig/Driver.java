@@ -14,7 +14,6 @@ import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
 import org.HdrHistogram.Histogram;
 import org.agrona.CloseHelper;
-import org.agrona.concurrent.UnsafeBuffer;
 
 /** Sends a {@link Load} at a pace, one datagram to a message, and matches what comes back on its sink. One thread does both. */
 public final class Driver implements AutoCloseable {
@@ -24,8 +23,8 @@ public final class Driver implements AutoCloseable {
     private final UdpSocket source;
     private final ReceiveBatch inbox;
     private final ShredView received = new ShredView();
-    private final UnsafeBuffer left = new UnsafeBuffer(0, 0);
-    private final UnsafeBuffer right = new UnsafeBuffer(0, 0);
+    private final byte[] left = new byte[UdpSocket.MAX_DATAGRAM];
+    private final byte[] right = new byte[UdpSocket.MAX_DATAGRAM];
 
     public Driver() throws IOException {
         sink = Rig.bindLoopback();
@@ -137,9 +136,9 @@ public final class Driver implements AutoCloseable {
         }
 
         private boolean isSame(ShredView sent, int i) {
-            left.wrap(sent.buffer(), sent.offset(), sent.length());
-            right.wrap(inbox.buffer(), inbox.offset(i), inbox.length(i));
-            return left.equals(right);
+            sent.buffer().getBytes(sent.offset(), left, 0, sent.length());
+            inbox.buffer().getBytes(inbox.offset(i), right, 0, inbox.length(i));
+            return Arrays.equals(left, 0, sent.length(), right, 0, inbox.length(i));
         }
     }
 }

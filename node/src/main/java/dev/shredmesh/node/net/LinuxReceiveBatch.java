@@ -26,12 +26,12 @@ final class LinuxReceiveBatch extends ReceiveBatch {
     }
 
     @Override
-    public int receive() {
+    public int receive(int limit) {
         for (int i = 0; i < used; i++) {
             messages.prepareToReceive(i);
         }
         // On EINTR or any other error nothing was taken, and the socket is still ready for the next poll.
-        used = Math.max(0, LibC.recvmmsg(fd, messages.addressOf(0), capacity, 0, 0));
+        used = Math.max(0, LibC.recvmmsg(fd, messages.addressOf(0), Math.min(limit, capacity), 0, 0));
         if (used > 0) {
             Instant now = Instant.now();
             readNs = System.nanoTime();

@@ -89,11 +89,12 @@ final class NioUdpSocket extends UdpSocket {
         }
 
         @Override
-        public int receive() {
+        public int receive(int limit) {
             readNs = System.nanoTime();
             int count = 0;
             try {
-                while (count < capacity && channel.receive(datagram.clear()) instanceof InetSocketAddress source) {
+                while (count < Math.min(limit, capacity)
+                        && channel.receive(datagram.clear()) instanceof InetSocketAddress source) {
                     sources[count] = source;
                     lengths[count] = datagram.position();
                     buffer.putBytes(offset(count++), datagram, 0, datagram.position());

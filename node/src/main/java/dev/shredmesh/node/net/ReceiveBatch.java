@@ -18,7 +18,12 @@ public abstract class ReceiveBatch {
     }
 
     /** Reads what is waiting, up to the capacity, and returns how many datagrams that was. */
-    public abstract int receive();
+    public final int receive() {
+        return receive(capacity);
+    }
+
+    /** The limit is at most the capacity. */
+    public abstract int receive(int limit);
 
     public abstract int length(int i);
 

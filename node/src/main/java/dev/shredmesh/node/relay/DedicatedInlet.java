@@ -51,6 +51,7 @@ final class DedicatedInlet implements RelayAgent.Inlet {
                 drops.increment();
             }
         };
+        Runnable ring = doorbell::ring;
         return new Agent() {
             @Override
             public void onStart() {
@@ -59,11 +60,7 @@ final class DedicatedInlet implements RelayAgent.Inlet {
 
             @Override
             public int doWork() {
-                int count = receiver.poll(enqueue);
-                if (count > 0) {
-                    doorbell.ring();
-                }
-                return count;
+                return receiver.poll(enqueue, ring);
             }
 
             @Override

@@ -72,7 +72,7 @@ public final class HotPath implements AutoCloseable {
         settings.shredVersion.ifPresent(relay.admission::shredVersion);
         boolean isShared = threads.threading() == ThreadSettings.Threading.SHARED;
         inlet = isShared
-                ? new SharedInlet(receiver, this::onDatagram)
+                ? new SharedInlet(receiver, this::onDatagram, relay::flush)
                 : new DedicatedInlet(receiver, this::onDatagram, threads, metrics);
         agent = new RelayAgent(
                 relay,

@@ -15,12 +15,16 @@ import java.util.concurrent.CopyOnWriteArrayList;
 
 /** Reads the sockets that take shreds, one batch from each in turn, so that a flood on one cannot shut out another. */
 final class Receiver implements AutoCloseable {
+    /** While the relay keeps up it reads this few at a time, so that the head of a burst does not wait for its tail. */
+    private static final int SIP = 16;
+
     private final List<Ingress> ingresses = new CopyOnWriteArrayList<>();
     private final ThreadSettings settings;
     private final Poller poller;
     private final Arrival arrival = new Arrival();
     private final Counter packets;
     private Ingress[] turns = {};
+    private boolean isBehind;
 
     Receiver(ThreadSettings settings, Network network, Metrics metrics) {
         this.settings = settings;
@@ -55,13 +59,14 @@ final class Receiver implements AutoCloseable {
     }
 
     /** Each datagram's kind is the id of its ingress. */
-    int poll(ShredQueue.RecordHandler handler) {
+    int poll(ShredQueue.RecordHandler handler, Runnable afterRead) {
         int total = 0;
         for (Ingress ingress : turns) {
             if (settings.idle() != Idle.SLEEP || ingress.watch().takeReady()) {
-                total += read(ingress, handler);
+                total += drain(ingress, handler, afterRead);
             }
         }
+        isBehind = total >= settings.batchSize();
         return total;
     }
 
@@ -94,9 +99,23 @@ final class Receiver implements AutoCloseable {
         poller.close();
     }
 
-    private int read(Ingress ingress, ShredQueue.RecordHandler handler) {
+    private int drain(Ingress ingress, ShredQueue.RecordHandler handler, Runnable afterRead) {
+        int limit = isBehind ? settings.batchSize() : Math.min(SIP, settings.batchSize());
+        int total = 0;
+        int count;
+        do {
+            count = read(ingress, limit, handler);
+            if (count > 0) {
+                afterRead.run();
+            }
+            total += count;
+        } while (count == limit && total < settings.batchSize());
+        return total;
+    }
+
+    private int read(Ingress ingress, int limit, ShredQueue.RecordHandler handler) {
         ReceiveBatch batch = ingress.batch();
-        int count = batch.receive();
+        int count = batch.receive(limit);
         packets.add(count);
         for (int i = 0; i < count; i++) {
             batch.source(i, arrival.set(ingress.origin(), batch.arrivalNs(i)).source());

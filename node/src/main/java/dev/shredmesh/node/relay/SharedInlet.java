@@ -4,15 +4,17 @@ package dev.shredmesh.node.relay;
 final class SharedInlet implements RelayAgent.Inlet {
     private final Receiver receiver;
     private final ShredQueue.RecordHandler relay;
+    private final Runnable flush;
 
-    SharedInlet(Receiver receiver, ShredQueue.RecordHandler relay) {
+    SharedInlet(Receiver receiver, ShredQueue.RecordHandler relay, Runnable flush) {
+        this.flush = flush;
         this.receiver = receiver;
         this.relay = relay;
     }
 
     @Override
     public int poll() {
-        return receiver.poll(relay);
+        return receiver.poll(relay, flush);
     }
 
     @Override
