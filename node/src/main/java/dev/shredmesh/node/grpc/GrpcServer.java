@@ -30,6 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class GrpcServer implements AutoCloseable {
     private static final int MAX_REQUEST_BYTES = 256 << 10;
     private static final int SPARE_CONNECTIONS = 64;
+    private static final int SPARE_CALLS = 32;
     private static final int MAX_CALLS_PER_CONNECTION = 128;
     private static final Attributes.Key<Boolean> IS_COUNTED = Attributes.Key.create("counted");
 
@@ -92,6 +93,7 @@ public final class GrpcServer implements AutoCloseable {
                 .workerEventLoopGroup(loop)
                 .directExecutor()
                 .addTransportFilter(connectionLimit(settings.maxSubscribers() + SPARE_CONNECTIONS, metrics))
+                .intercept(new CallLimit(settings.maxSubscribers() + SPARE_CALLS, metrics))
                 .maxInboundMessageSize(MAX_REQUEST_BYTES)
                 .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
                 .handshakeTimeout(10, TimeUnit.SECONDS)

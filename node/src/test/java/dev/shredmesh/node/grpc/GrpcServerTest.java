@@ -221,6 +221,21 @@ class GrpcServerTest {
     }
 
     @Test
+    void callsBeyondTheLimitAreRefusedUntilOthersEnd() throws IOException {
+        for (int i = 0; i < 3 + 32; i++) {
+            call("/grpc.health.v1.Health/Watch", new byte[0]);
+        }
+        assertThat(call(SLOTS, new byte[0]).status()).isEqualTo("8 35 calls already");
+        assertThat(relay.node.metric("sof_grpc_refused_calls_total")).isOne();
+
+        calls.get(0).close();
+        ChainNode.until(() -> {
+            call(SLOTS, new byte[0]);
+            return relay.node.metric("sof_grpc_subscribers") == 1;
+        });
+    }
+
+    @Test
     void aPortInUseIsNamed(@TempDir Path other) {
         String taken = Addresses.format(relay.node.grpcAddress().orElseThrow());
 
