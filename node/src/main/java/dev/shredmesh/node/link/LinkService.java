@@ -100,6 +100,7 @@ public final class LinkService implements Service {
         stack = made;
         relays = NamedPeers.open(LinkOptions.RELAYS, options.relays(), host);
         host.threads().everySecond(this::keepUp);
+        host.threads().watch("transfer", opened);
         host.control().command(RELOAD_PEERS, (arguments, progress) -> reloadPeers(made));
         new GrantDesk(made, file, peers()).serve(host.control());
         LinkReport report = new LinkReport(made, options.links().role(), peers());

@@ -2,9 +2,13 @@ package dev.shredmesh.node.thread;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.agrona.concurrent.Agent;
 import org.agrona.concurrent.AgentRunner;
 import org.agrona.concurrent.AgentTerminationException;
@@ -16,12 +20,14 @@ import org.slf4j.LoggerFactory;
 /** Runs each agent on a thread of its own. An agent that throws is dead, and takes the node down with it. */
 public final class Threads implements AutoCloseable {
     private static final Duration STALL_LIMIT = Duration.ofSeconds(10);
+    private static final Duration LOOP_STALL_LIMIT = Duration.ofMinutes(1);
     private static final Duration BLOCKING_STALL_LIMIT = Duration.ofMinutes(10);
     private static final long STOP_WAIT_MS = 3000;
 
     private final Logger log = LoggerFactory.getLogger(Threads.class);
     private final List<Watched> agents = new CopyOnWriteArrayList<>();
     private final List<Runnable> chores = new CopyOnWriteArrayList<>();
+    private final Map<String, Long> askedNs = new ConcurrentHashMap<>();
     private final Consumer<Throwable> onDeath;
     private volatile boolean isStarted;
     private volatile boolean isClosing;
@@ -46,6 +52,15 @@ public final class Threads implements AutoCloseable {
         if (chores.size() == 1) {
             add(new Chores(), new SleepingMillisIdleStrategy(1000));
         }
+    }
+
+    /** A library's event loop counts as stalled, like an agent, once it has long run none of our tasks. */
+    public void watch(String name, Executor loop) {
+        everySecond(() -> {
+            if (askedNs.putIfAbsent(name, System.nanoTime()) == null) {
+                loop.execute(() -> askedNs.remove(name));
+            }
+        });
     }
 
     /** For the pools of libraries. What their threads throw goes to the process's handler. */
@@ -73,12 +88,16 @@ public final class Threads implements AutoCloseable {
         return agents.stream().map(agent -> agent.thread).toList();
     }
 
-    /** The agents that have not ended a duty cycle in time. */
+    /** The agents that have not ended a duty cycle in time, and the loops that have not run a task. */
     public List<String> stalled() {
-        long nowNs = System.nanoTime();
-        return agents.stream()
-                .filter(agent -> agent.isStalled(nowNs))
-                .map(Watched::roleName)
+        return stalled(System.nanoTime());
+    }
+
+    List<String> stalled(long nowNs) {
+        return Stream.concat(
+                        agents.stream().filter(agent -> agent.isStalled(nowNs)).map(Watched::roleName),
+                        askedNs.keySet().stream()
+                                .filter(name -> nowNs - askedNs.getOrDefault(name, nowNs) > LOOP_STALL_LIMIT.toNanos()))
                 .toList();
     }
 
