@@ -38,6 +38,10 @@ public final class GrpcServer implements AutoCloseable {
     private static final java.util.logging.Logger CONNECTION_LOG =
             java.util.logging.Logger.getLogger("io.grpc.netty.NettyServerTransport.connections");
 
+    /** And one for each client that hangs up in the middle of a message. */
+    private static final java.util.logging.Logger STREAM_LOG =
+            java.util.logging.Logger.getLogger("io.grpc.netty.NettyServerHandler");
+
     private final EventLoopGroup loop =
             new MultiThreadIoEventLoopGroup(1, Threads.daemons("grpc"), NioIoHandler.newFactory());
     private final HealthStatusManager health = new HealthStatusManager();
@@ -49,6 +53,7 @@ public final class GrpcServer implements AutoCloseable {
 
     public GrpcServer(GrpcSettings settings, Metrics metrics) {
         CONNECTION_LOG.setLevel(java.util.logging.Level.WARNING);
+        STREAM_LOG.setLevel(java.util.logging.Level.SEVERE);
         streams = new Streams(settings, metrics);
         try {
             server = builder(settings, metrics).build().start();
