@@ -16,6 +16,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
+import java.util.function.ToDoubleFunction;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -65,8 +66,14 @@ public final class RelayRun implements Callable<Integer> {
                         copies,
                         burst,
                         Runtime.version().feature());
-                for (int round = 0; round < rounds; round++) {
-                    compare(driveFloor(load, pace), driveNode(load, pace));
+                List<Round> done = new ArrayList<>();
+                while (done.size() < rounds) {
+                    Round round = new Round(driveFloor(load, pace), driveNode(load, pace));
+                    done.add(round);
+                    printMedians("ratio", List.of(round));
+                }
+                if (rounds > 1) {
+                    printMedians("median of " + rounds + " rounds:", done);
                 }
             }
         }
@@ -103,14 +110,31 @@ public final class RelayRun implements Callable<Integer> {
         }
     }
 
-    private static void compare(Outcome floor, Outcome node) {
+    private static void printMedians(String title, List<Round> rounds) {
         System.out.printf(
-                Locale.ROOT,
-                "  ratio cpu %.2f  p50 %.2f  p99 %.2f%n",
-                node.cpuUsPerShred() / floor.cpuUsPerShred(),
-                node.delayUs(50) / floor.delayUs(50),
-                node.delayUs(99) / floor.delayUs(99));
+                "  %s cpu %s  p50 %s  p99 %s%n",
+                title,
+                medians(rounds, Outcome::cpuUsPerShred),
+                medians(rounds, outcome -> outcome.delayUs(50)),
+                medians(rounds, outcome -> outcome.delayUs(99)));
     }
+
+    /** The ratio is taken within each round, because the machine's speed drifts between them. */
+    private static String medians(List<Round> rounds, ToDoubleFunction<Outcome> us) {
+        return String.format(
+                Locale.ROOT,
+                "%.2f (%.1f / %.1f us)",
+                median(rounds, round -> us.applyAsDouble(round.node) / us.applyAsDouble(round.floor)),
+                median(rounds, round -> us.applyAsDouble(round.node)),
+                median(rounds, round -> us.applyAsDouble(round.floor)));
+    }
+
+    private static double median(List<Round> rounds, ToDoubleFunction<Round> value) {
+        double[] sorted = rounds.stream().mapToDouble(value).sorted().toArray();
+        return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
+    }
+
+    private record Round(Outcome floor, Outcome node) {}
 
     private record Usage(
             Map<String, Long> cpuNs, long residentBytes, double allocatedBytes, double pauses, double pauseSeconds) {

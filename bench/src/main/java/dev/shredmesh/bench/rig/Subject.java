@@ -129,6 +129,18 @@ public final class Subject implements AutoCloseable {
         return byName;
     }
 
+    /** For a helper that stands for another host: from now on it gets little of a core that others want. */
+    public void giveWay() throws IOException {
+        List<String> command = new ArrayList<>(List.of("renice", "-n", "10", "-p"));
+        command.addAll(List.of(requireNonNull(proc("task").toFile().list(), "the subject has died")));
+        new ProcessBuilder(command)
+                .redirectErrorStream(true)
+                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                .start()
+                .onExit()
+                .join();
+    }
+
     public long residentBytes() {
         return memoryBytes("VmRSS:");
     }

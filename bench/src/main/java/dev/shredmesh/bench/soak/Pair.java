@@ -45,7 +45,7 @@ final class Pair implements AutoCloseable {
                 "SOF_GOSSIP_ENTRYPOINT", "127.0.0.1:" + gossipPort,
                 "SOF_TRANSFER_PORT", Integer.toString(Rig.freePort()),
                 "SOF_RECEIVE_DIR", directory.resolve("received").toString(),
-                "SOF_WARM_UP_MS", "3000"));
+                "SOF_WARM_UP_MS", "0"));
         Map<String, String> settings = new HashMap<>(both);
         settings.putAll(Map.of(
                 "SOF_FORWARD_TO",
@@ -72,6 +72,7 @@ final class Pair implements AutoCloseable {
     /** Returns its feed. */
     InetSocketAddress startPeer() throws IOException {
         peer = start("peer", new KnownPeer("node", nodeKey, null), peerSettings);
+        peer.giveWay();
         return peer.feed();
     }
 

@@ -58,7 +58,7 @@ public final class SoakRun implements Callable<Integer> {
             Future<List<Footprint>> rounds = helpers.submit(() -> disturb(pair, traffic, rpc));
             Future<?> sending = helpers.submit(() -> sendFiles(pair.node, directory));
             long startNs = System.nanoTime();
-            traffic.lead(pair.node.feed(), rounds::isDone);
+            traffic.lead(pair.node.feed(), helpers, rounds::isDone);
             double seconds = (double) (System.nanoTime() - startNs) / 1e9;
             isOver = true;
             if (sending.isDone()) {

@@ -16,6 +16,8 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -73,11 +75,14 @@ final class Traffic implements AutoCloseable {
         peer = feed == null ? null : Endpoint.of(feed);
     }
 
-    void lead(InetSocketAddress feed, BooleanSupplier isOver) {
+    void lead(InetSocketAddress feed, Executor signer, BooleanSupplier isOver) {
         Endpoint node = Endpoint.of(feed);
+        // Signing a block takes tens of milliseconds, which would otherwise come back as a burst.
+        CompletableFuture<SyntheticBlock> next = CompletableFuture.completedFuture(chain.next());
         long dueNs = System.nanoTime();
         while (!isOver.getAsBoolean()) {
-            SyntheticBlock block = chain.next();
+            SyntheticBlock block = next.join();
+            next = CompletableFuture.supplyAsync(chain::next, signer);
             ledger.add(block);
             slot = block.slot();
             for (SignedSet set : block.sets()) {
