@@ -1,18 +1,14 @@
 package dev.shredmesh.node.net;
 
 import dev.shredmesh.wire.net.Endpoint;
-import java.time.Instant;
+import org.agrona.concurrent.SystemEpochNanoClock;
 
 /** One {@code recvmmsg}, with the kernel's time of arrival for each datagram. */
 final class LinuxReceiveBatch extends ReceiveBatch {
-    /** A longer wait in the socket is more likely a step of the wall clock, which the kernel's stamps are on. */
-    private static final long MAX_WAIT_NS = 1_000_000_000L;
-
+    private final KernelStamps stamps = new KernelStamps(System::nanoTime, new SystemEpochNanoClock());
     private final int fd;
     private final MessageVector messages;
     private int used;
-    private long readNs;
-    private long readEpochNs;
 
     LinuxReceiveBatch(int fd, int capacity) {
         super(capacity);
@@ -33,9 +29,7 @@ final class LinuxReceiveBatch extends ReceiveBatch {
         // On EINTR or any other error nothing was taken, and the socket is still ready for the next poll.
         used = Math.max(0, LibC.recvmmsg(fd, messages.addressOf(0), Math.min(limit, capacity), 0, 0));
         if (used > 0) {
-            Instant now = Instant.now();
-            readNs = System.nanoTime();
-            readEpochNs = now.getEpochSecond() * 1_000_000_000L + now.getNano();
+            stamps.onRead();
         }
         return used;
     }
@@ -52,7 +46,6 @@ final class LinuxReceiveBatch extends ReceiveBatch {
 
     @Override
     public long arrivalNs(int i) {
-        long waitedNs = readEpochNs - messages.timestampNs(i);
-        return waitedNs >= 0 && waitedNs <= MAX_WAIT_NS ? readNs - waitedNs : readNs;
+        return stamps.toMonotonicNs(messages.timestampNs(i));
     }
 }
