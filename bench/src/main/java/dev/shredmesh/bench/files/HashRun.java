@@ -13,7 +13,7 @@ import picocli.CommandLine.Mixin;
 @Command(name = "blake3", description = "Hashes a file here and with b3sum, on one thread.")
 final class HashRun implements Callable<Integer> {
     private static final int BYTES = 1_000_000_000;
-    private static final int ROUNDS = 4;
+    private static final int ROUNDS = 8;
 
     @Mixin
     private final Workspace.Place place = new Workspace.Place();

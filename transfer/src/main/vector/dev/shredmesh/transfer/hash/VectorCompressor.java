@@ -7,6 +7,7 @@ import static jdk.incubator.vector.VectorOperators.ROR;
 import static jdk.incubator.vector.VectorOperators.XOR;
 
 import java.nio.ByteBuffer;
+import java.nio.LongBuffer;
 import java.util.Arrays;
 import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.LongVector;
@@ -26,6 +27,9 @@ final class VectorCompressor extends Compressor {
     private static final int[] OFFSETS =
             Arrays.stream(SCHEDULE).map(word -> word * LANES).toArray();
 
+    /** The inputs as they lie. One bulk copy fetches cold memory far quicker than the transposing loop would. */
+    private final long[] batch = new long[CHUNK_BYTES / Long.BYTES * LANES];
+
     /** The batch by pair of words, then by input: even inputs in the first half of a row, odd ones in the second. */
     private final long[] pairs = new long[CHUNK_BYTES / Long.BYTES * LANES];
 
@@ -41,10 +45,13 @@ final class VectorCompressor extends Compressor {
     void many(ByteBuffer in, int count, boolean areParents, ByteBuffer out) {
         int bytes = areParents ? BLOCK_BYTES : CHUNK_BYTES;
         int blocks = bytes / BLOCK_BYTES;
+        int length = bytes / Long.BYTES;
+        LongBuffer source = in.asLongBuffer();
         for (int first = 0; first < count; first += LANES) {
             int used = Math.min(LANES, count - first);
+            source.get(first * length, batch, 0, used * length);
             for (int lane = 0; lane < used; lane++) {
-                gather(in, (first + lane) * bytes, bytes, lane / 2 + lane % 2 * HALF);
+                gather(lane * length, length, lane / 2 + lane % 2 * HALF);
             }
             begin(first, areParents);
             for (int block = 0; block < blocks; block++) {
@@ -56,9 +63,9 @@ final class VectorCompressor extends Compressor {
         }
     }
 
-    private void gather(ByteBuffer in, int offset, int bytes, int column) {
-        for (int pair = 0; pair < bytes / Long.BYTES; pair++) {
-            pairs[pair * LANES + column] = in.getLong(offset + pair * Long.BYTES);
+    private void gather(int offset, int length, int column) {
+        for (int pair = 0; pair < length; pair++) {
+            pairs[pair * LANES + column] = batch[offset + pair];
         }
     }
 
