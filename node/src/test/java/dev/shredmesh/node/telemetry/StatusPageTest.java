@@ -56,6 +56,7 @@ class StatusPageTest {
                             "<h2>forks</h2>",
                             "<h2>transfers</h2>")
                     .containsPattern("title=\"10\\d\\d: \\d+ received, [1-9]\\d* rebuilt")
+                    .containsPattern("gossip \\d{4,5}, mesh")
                     .doesNotContain("NaN", "undefined", "[object");
         } finally {
             demo.destroyForcibly().waitFor();
