@@ -28,6 +28,7 @@ final class Pair implements AutoCloseable {
     private final Map<String, String> peerSettings;
     private final Pubkey nodeKey;
     private @Nullable Subject peer;
+    private int peersStarted;
 
     Pair(Path directory, Traffic traffic, FlakyRpc rpc) throws IOException {
         this.directory = directory;
@@ -69,8 +70,9 @@ final class Pair implements AutoCloseable {
         nodeKey = Pubkey.parse(node.status().at("/node/identity").asText());
     }
 
-    /** Returns its feed. */
+    /** Returns its feed. Every second peer streams nothing, so that the node must ask it for what it has lost. */
     InetSocketAddress startPeer() throws IOException {
+        peerSettings.put("SOF_UDP_RELAY_ENABLED", Boolean.toString(peersStarted++ % 2 == 0));
         peer = start("peer", new KnownPeer("node", nodeKey, null), peerSettings);
         peer.giveWay();
         return peer.feed();
