@@ -70,7 +70,7 @@ class NatTest {
         relay.succeed("relay", "grant", a.key.toString());
         a.awaitReservations(1);
         b.awaitReservations(1);
-        Path file = a.noise("file", 20_000_000);
+        Path file = a.write("file", 20_000_000);
 
         JsonNode sent = a.json("send", file.toString(), "b");
 
@@ -113,7 +113,7 @@ class NatTest {
         large.succeed("relay", "grant", a.key.toString(), "--data", "2GB");
         a.awaitReservations(2);
         b.awaitReservations(2);
-        Path file = a.noise("file", 5_000_000);
+        Path file = a.write("file", 5_000_000);
 
         JsonNode sent = a.json("send", file.toString(), "b");
 
@@ -128,8 +128,8 @@ class NatTest {
         large.succeed("relay", "extend", a.key.toString(), "--data", "6MB");
         a.awaitStatus(status ->
                 status.at("/links/relays").findValuesAsText("budget_bytes").containsAll(List.of("0", "6000000")));
-        Path part = a.noise("tree/one", 4_000_000);
-        a.noise("tree/two", 4_000_001);
+        Path part = a.write("tree/one", 4_000_000);
+        a.write("tree/two", 4_000_001);
         assertThat(a.fail("send", part.getParent().toString(), "b")).contains("budget has", "relay extend " + a.key);
 
         // The sender cannot know the receiver's budget, so this one runs out on the way.
