@@ -14,12 +14,11 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.agrona.CloseHelper;
+import org.agrona.concurrent.SystemEpochNanoClock;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -64,7 +63,7 @@ final class JournalWriter implements ShredListener, AutoCloseable {
         }
 
         default long epochNs() {
-            return ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
+            return SystemEpochNanoClock.INSTANCE.nanoTime();
         }
 
         default long freeBytes(Path directory) {

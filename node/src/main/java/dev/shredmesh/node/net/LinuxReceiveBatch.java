@@ -5,7 +5,7 @@ import org.agrona.concurrent.SystemEpochNanoClock;
 
 /** One {@code recvmmsg}, with the kernel's time of arrival for each datagram. */
 final class LinuxReceiveBatch extends ReceiveBatch {
-    private final KernelStamps stamps = new KernelStamps(System::nanoTime, new SystemEpochNanoClock());
+    private final KernelStamps stamps = new KernelStamps(System::nanoTime, SystemEpochNanoClock.INSTANCE);
     private final int fd;
     private final MessageVector messages;
     private int used;
