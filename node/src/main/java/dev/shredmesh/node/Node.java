@@ -2,30 +2,22 @@ package dev.shredmesh.node;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.shredmesh.node.cluster.ClusterService;
-import dev.shredmesh.node.control.ControlServer;
-import dev.shredmesh.node.host.DataDirectory;
+import dev.shredmesh.node.feature.stream.StreamService;
 import dev.shredmesh.node.host.Host;
-import dev.shredmesh.node.host.NetworkSettings;
-import dev.shredmesh.node.host.Ports;
 import dev.shredmesh.node.host.Service;
-import dev.shredmesh.node.host.Status;
-import dev.shredmesh.node.host.Version;
-import dev.shredmesh.node.journal.JournalService;
-import dev.shredmesh.node.leader.LeaderService;
-import dev.shredmesh.node.link.LinkService;
-import dev.shredmesh.node.mesh.MeshService;
-import dev.shredmesh.node.net.Network;
-import dev.shredmesh.node.relay.HotPath;
-import dev.shredmesh.node.relay.RelaySettings;
-import dev.shredmesh.node.relay.RelayStatus;
-import dev.shredmesh.node.repair.RepairService;
-import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.hotpath.HotPath;
+import dev.shredmesh.node.hotpath.RelaySettings;
+import dev.shredmesh.node.hotpath.RelayStatus;
+import dev.shredmesh.node.platform.control.ControlServer;
+import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.net.NetworkSettings;
+import dev.shredmesh.node.platform.net.Ports;
+import dev.shredmesh.node.platform.settings.DataDirectory;
+import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.platform.telemetry.StatusBoard;
+import dev.shredmesh.node.platform.telemetry.Version;
+import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
-import dev.shredmesh.node.stream.StreamService;
-import dev.shredmesh.node.telemetry.TelemetryService;
-import dev.shredmesh.node.thread.Threads;
-import dev.shredmesh.node.transfer.TransferService;
 import dev.shredmesh.ringcache.ShredCache;
 import dev.shredmesh.wire.key.Identity;
 import dev.shredmesh.wire.key.Pubkey;
@@ -54,11 +46,7 @@ public final class Node implements AutoCloseable {
     private final DataDirectory dataDir;
     private final RelaySettings relay;
     private final NetworkSettings network;
-    private final LeaderService leaders;
-    private final MeshService mesh;
-    private final StreamService stream;
-    private final TelemetryService telemetry;
-    private final List<Service> services;
+    private final Features features;
     private final boolean isUnderstudy;
     private volatile boolean isClosing;
     private @Nullable Host host;
@@ -79,20 +67,9 @@ public final class Node implements AutoCloseable {
         this.isUnderstudy = isUnderstudy;
         dataDir = DataDirectory.of(settings);
         relay = new RelaySettings(settings);
-        leaders = new LeaderService(settings);
         network = NetworkSettings.of(settings);
-        ClusterService cluster = new ClusterService(settings, network, leaders);
-        mesh = new MeshService(settings, network, leaders, cluster, isUnderstudy);
-        RepairService repair = new RepairService(settings, network, leaders, cluster, mesh);
-        stream = new StreamService(settings, leaders);
-        JournalService journal = new JournalService(settings);
-        LinkService links = new LinkService(settings, network, cluster, mesh);
-        TransferService transfers = new TransferService(settings, links);
-        telemetry = new TelemetryService(settings);
-        services = isUnderstudy
-                ? List.of(leaders, cluster, mesh, repair, stream)
-                : List.of(leaders, cluster, mesh, repair, stream, journal, links, transfers, telemetry);
-        if (relay.feeds().needsLeaders() && !leaders.isConfigured()) {
+        features = new Features(settings, network, isUnderstudy);
+        if (relay.feeds().needsLeaders() && !features.leaders.isConfigured()) {
             throw new UserException(
                     "shreds cannot be verified without their leaders: set SOF_RPC_URL, or SOF_LEADER_SCHEDULE, or, for a feed"
                             + " that you trust, SOF_SHRED_TRUST_MODE=trusted_raw_shred_provider (SOF_BIND=off takes no feed)");
@@ -102,7 +79,7 @@ public final class Node implements AutoCloseable {
     /** For {@link WarmUp}: only what touches a shred, and silent. */
     static Node understudy(Settings settings, StreamService real) {
         Node node = new Node(settings, true);
-        node.stream.standInFor(real);
+        node.stream().standInFor(real);
         return node;
     }
 
@@ -111,15 +88,15 @@ public final class Node implements AutoCloseable {
         try {
             Host opened = openHost();
             host = opened;
-            for (Service service : services) {
+            for (Service service : features.services()) {
                 resources.push(service);
             }
-            for (Service service : services) {
+            for (Service service : features.services()) {
                 service.open(opened);
             }
             warmUp();
             threads.start();
-            for (Service service : services) {
+            for (Service service : features.services()) {
                 service.start();
             }
             if (!isUnderstudy) {
@@ -147,11 +124,15 @@ public final class Node implements AutoCloseable {
     }
 
     public StreamService stream() {
-        return stream;
+        return features.stream;
+    }
+
+    public Optional<InetSocketAddress> grpcAddress() {
+        return features.grpc.address();
     }
 
     public List<InetSocketAddress> httpAddresses() {
-        return telemetry.addresses();
+        return features.http.addresses();
     }
 
     @Override
@@ -174,13 +155,13 @@ public final class Node implements AutoCloseable {
     private void warmUp() {
         if (isClosing
                 || relay.warmUpMs() == 0
-                || !(leaders.isConfigured() || relay.feeds().hasAny())) {
+                || !(features.leaders.isConfigured() || relay.feeds().hasAny())) {
             return;
         }
         try {
             log.debug(
                     "Warmed up on {} shreds",
-                    new WarmUp(relay, stream, mesh.expectsPeers(), () -> isClosing)
+                    new WarmUp(relay, features.stream, features.mesh.expectsPeers(), () -> isClosing)
                             .run(dataDir.path().resolve("warm-up")));
         } catch (IOException | UserException e) {
             log.warn("The warm-up failed, so the first shreds will be slow: {}", e.getMessage());
@@ -208,12 +189,12 @@ public final class Node implements AutoCloseable {
         Ports ports = new Ports(network, sockets);
         resources.push(ports);
         ShredCache cache = new ShredCache(relay.cache(), metrics);
-        HotPath hotPath = new HotPath(relay, sockets, cache, leaders.schedule(), identity.pubkey(), metrics);
+        HotPath hotPath = new HotPath(relay, sockets, cache, features.leaders.schedule(), identity.pubkey(), metrics);
         resources.push(hotPath);
         hotPath.open(threads);
 
         long startNs = System.nanoTime();
-        Status status = new Status();
+        StatusBoard status = new StatusBoard();
         status.section("summary", hotPath.status()::summary);
         status.section("ready", hotPath.status()::isReady);
         status.section(

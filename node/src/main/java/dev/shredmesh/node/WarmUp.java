@@ -2,11 +2,11 @@ package dev.shredmesh.node;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.shredmesh.node.feature.stream.StreamService;
 import dev.shredmesh.node.host.Host;
-import dev.shredmesh.node.host.PortRole;
-import dev.shredmesh.node.relay.RelaySettings;
-import dev.shredmesh.node.settings.Settings;
-import dev.shredmesh.node.stream.StreamService;
+import dev.shredmesh.node.hotpath.RelaySettings;
+import dev.shredmesh.node.platform.net.PortRole;
+import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.Addresses;
 import dev.shredmesh.wire.net.Endpoint;

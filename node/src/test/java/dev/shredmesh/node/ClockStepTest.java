@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.shredmesh.node.fixture.NodeProcess;
 import dev.shredmesh.node.fixture.UdpProbe;
-import dev.shredmesh.node.host.PortRole;
+import dev.shredmesh.node.platform.net.PortRole;
 import dev.shredmesh.repair.codec.Query;
 import dev.shredmesh.repair.codec.Request;
 import dev.shredmesh.wire.fixture.TestKeys;

@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.shredmesh.node.control.Json;
 import dev.shredmesh.node.fixture.Namespace;
 import dev.shredmesh.node.fixture.NodeProcess;
 import dev.shredmesh.node.fixture.UdpProbe;
-import dev.shredmesh.node.net.Network;
-import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.platform.control.Json;
+import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.fixture.Vectors;
 import dev.shredmesh.wire.key.Ed25519;

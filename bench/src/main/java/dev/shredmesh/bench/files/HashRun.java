@@ -1,7 +1,7 @@
 package dev.shredmesh.bench.files;
 
-import dev.shredmesh.transfer.hash.Blake3;
-import dev.shredmesh.transfer.hash.Hash;
+import dev.shredmesh.transfer.file.hash.Blake3;
+import dev.shredmesh.transfer.file.hash.Hash;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.util.Locale;

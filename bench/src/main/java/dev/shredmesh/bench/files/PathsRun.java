@@ -2,8 +2,8 @@ package dev.shredmesh.bench.files;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.bench.rig.Subject;
-import dev.shredmesh.transfer.peer.KnownPeer;
-import dev.shredmesh.transfer.peer.PeerBook;
+import dev.shredmesh.transfer.link.peer.KnownPeer;
+import dev.shredmesh.transfer.link.peer.PeerBook;
 import dev.shredmesh.wire.key.Pubkey;
 import java.io.IOException;
 import java.nio.file.Files;

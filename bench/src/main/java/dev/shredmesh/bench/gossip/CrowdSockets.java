@@ -1,6 +1,6 @@
 package dev.shredmesh.bench.gossip;
 
-import dev.shredmesh.node.net.UdpSocket;
+import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.wire.net.Endpoint;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.shredmesh.gossip.cluster.GossipSettings;
 import dev.shredmesh.node.Node;
 import dev.shredmesh.node.host.Host;
-import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.wire.key.Identity;
 import dev.shredmesh.wire.key.Signer;
 import dev.shredmesh.wire.metric.Metrics;

@@ -3,7 +3,7 @@ package dev.shredmesh.bench.relay;
 import dev.shredmesh.bench.rig.Driver;
 import dev.shredmesh.bench.rig.FloorOption;
 import dev.shredmesh.bench.rig.Load;
-import dev.shredmesh.bench.rig.Outcome;
+import dev.shredmesh.bench.rig.Measurement;
 import dev.shredmesh.bench.rig.Pace;
 import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.bench.rig.Subject;
@@ -80,16 +80,16 @@ public final class RelayRun implements Callable<Integer> {
         return 0;
     }
 
-    private Outcome driveFloor(Load load, Pace pace) throws IOException {
+    private Measurement driveFloor(Load load, Pace pace) throws IOException {
         try (Driver driver = new Driver();
                 Subject subject = floor.start(List.of(driver.sink()))) {
-            Outcome outcome = driver.drive(load, subject.feed(), pace, subject::cpuNs);
+            Measurement outcome = driver.drive(load, subject.feed(), pace, subject::cpuNs);
             System.out.println("  floor " + outcome);
             return outcome;
         }
     }
 
-    private Outcome driveNode(Load load, Pace pace) throws IOException {
+    private Measurement driveNode(Load load, Pace pace) throws IOException {
         Map<String, String> all = new HashMap<>(settings);
         try (Driver driver = new Driver()) {
             all.put("SOF_FORWARD_TO", Endpoint.of(driver.sink()).toString());
@@ -97,7 +97,7 @@ public final class RelayRun implements Callable<Integer> {
                 // The first readings load classes and keep the compilers busy.
                 Usage.of(node);
                 List<Usage> usage = new ArrayList<>();
-                Outcome outcome = driver.drive(load, node.feed(), pace, () -> {
+                Measurement outcome = driver.drive(load, node.feed(), pace, () -> {
                     // Reading the metrics costs the node time, which must fall outside the measured stretch.
                     long cpuNs = node.cpuNs();
                     usage.add(Usage.of(node));
@@ -114,13 +114,13 @@ public final class RelayRun implements Callable<Integer> {
         System.out.printf(
                 "  %s cpu %s  p50 %s  p99 %s%n",
                 title,
-                medians(rounds, Outcome::cpuUsPerShred),
+                medians(rounds, Measurement::cpuUsPerShred),
                 medians(rounds, outcome -> outcome.delayUs(50)),
                 medians(rounds, outcome -> outcome.delayUs(99)));
     }
 
     /** The ratio is taken within each round, because the machine's speed drifts between them. */
-    private static String medians(List<Round> rounds, ToDoubleFunction<Outcome> us) {
+    private static String medians(List<Round> rounds, ToDoubleFunction<Measurement> us) {
         return String.format(
                 Locale.ROOT,
                 "%.2f (%.1f / %.1f us)",
@@ -134,7 +134,7 @@ public final class RelayRun implements Callable<Integer> {
         return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
     }
 
-    private record Round(Outcome floor, Outcome node) {}
+    private record Round(Measurement floor, Measurement node) {}
 
     private record Usage(
             Map<String, Long> cpuNs, long residentBytes, double allocatedBytes, double pauses, double pauseSeconds) {

@@ -2,9 +2,9 @@ package dev.shredmesh.bench.repair;
 
 import dev.shredmesh.bench.rig.Load;
 import dev.shredmesh.bench.rig.Rig;
-import dev.shredmesh.node.net.ReceiveBatch;
-import dev.shredmesh.node.net.SendBatch;
-import dev.shredmesh.node.net.UdpSocket;
+import dev.shredmesh.node.platform.net.ReceiveBatch;
+import dev.shredmesh.node.platform.net.SendBatch;
+import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.repair.codec.Query;
 import dev.shredmesh.repair.codec.Reply;
 import dev.shredmesh.repair.codec.Request;

@@ -2,7 +2,7 @@ package dev.shredmesh.bench.repair;
 
 import dev.shredmesh.bench.rig.Driver;
 import dev.shredmesh.bench.rig.Load;
-import dev.shredmesh.bench.rig.Outcome;
+import dev.shredmesh.bench.rig.Measurement;
 import dev.shredmesh.bench.rig.Pace;
 import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.bench.rig.Subject;
@@ -112,7 +112,7 @@ public final class ServeRun implements Callable<Integer> {
                 }
                 return node.cpuNs();
             };
-            Outcome outcome = driver.drive(load, node.feed(), pace, cpuNs, flood::poll);
+            Measurement outcome = driver.drive(load, node.feed(), pace, cpuNs, flood::poll);
             double spanNs = outcome.sent() / outcome.rate() * 1e9;
             long startNs = moments.get(0).timeNs;
             double served = (double) flood.bytesBetween(startNs, startNs + (long) spanNs) * 1e9 / spanNs;

@@ -1,8 +1,8 @@
 package dev.shredmesh.bench.rig;
 
-import dev.shredmesh.node.net.ReceiveBatch;
-import dev.shredmesh.node.net.SendBatch;
-import dev.shredmesh.node.net.UdpSocket;
+import dev.shredmesh.node.platform.net.ReceiveBatch;
+import dev.shredmesh.node.platform.net.SendBatch;
+import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.shred.ShredView;
 import java.io.IOException;
@@ -43,12 +43,13 @@ public final class Driver implements AutoCloseable {
     }
 
     /** {@code cpuNs} reads the subject's CPU time, once after the warm-up and once at the end. */
-    public Outcome drive(Load load, InetSocketAddress target, Pace pace, LongSupplier cpuNs) {
+    public Measurement drive(Load load, InetSocketAddress target, Pace pace, LongSupplier cpuNs) {
         return drive(load, target, pace, cpuNs, position -> {});
     }
 
     /** Between bursts it keeps calling {@code meanwhile}, with the position of the next shred, for other traffic. */
-    public Outcome drive(Load load, InetSocketAddress target, Pace pace, LongSupplier cpuNs, IntConsumer meanwhile) {
+    public Measurement drive(
+            Load load, InetSocketAddress target, Pace pace, LongSupplier cpuNs, IntConsumer meanwhile) {
         Run run = new Run(load, pace.warmUpShreds());
         Endpoint to = Endpoint.of(target);
         SendBatch outbox = source.newSendBatch(Rig.IGNORE_RESULTS);
@@ -81,7 +82,7 @@ public final class Driver implements AutoCloseable {
         int sent = load.size() - pace.warmUpShreds();
         double rate = sent * 1e9 / (double) (System.nanoTime() - warmNs);
         run.drainUntilQuiet();
-        return new Outcome(
+        return new Measurement(
                 sent, (int) run.delaysNs.getTotalCount(), run.wrong, rate, cpuNs.getAsLong() - warmCpuNs, run.delaysNs);
     }
 

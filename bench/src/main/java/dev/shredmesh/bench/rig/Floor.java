@@ -1,10 +1,10 @@
 package dev.shredmesh.bench.rig;
 
-import dev.shredmesh.node.net.Network;
-import dev.shredmesh.node.net.Poller;
-import dev.shredmesh.node.net.ReceiveBatch;
-import dev.shredmesh.node.net.SendBatch;
-import dev.shredmesh.node.net.UdpSocket;
+import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.net.Poller;
+import dev.shredmesh.node.platform.net.ReceiveBatch;
+import dev.shredmesh.node.platform.net.SendBatch;
+import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.wire.net.Endpoint;
 import java.io.IOException;
 import java.util.Arrays;

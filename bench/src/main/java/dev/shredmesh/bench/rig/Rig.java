@@ -1,9 +1,9 @@
 package dev.shredmesh.bench.rig;
 
-import dev.shredmesh.node.net.LibC;
-import dev.shredmesh.node.net.Network;
-import dev.shredmesh.node.net.SendBatch;
-import dev.shredmesh.node.net.UdpSocket;
+import dev.shredmesh.node.platform.net.LibC;
+import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.net.SendBatch;
+import dev.shredmesh.node.platform.net.UdpSocket;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

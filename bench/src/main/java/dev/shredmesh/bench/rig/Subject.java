@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.node.cli.Main;
-import dev.shredmesh.node.control.ControlClient;
+import dev.shredmesh.node.platform.control.ControlClient;
 import dev.shredmesh.wire.net.Endpoint;
 import java.io.File;
 import java.io.IOException;

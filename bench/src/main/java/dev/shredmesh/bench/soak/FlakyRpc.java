@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.shredmesh.bench.rig.Rig;
-import dev.shredmesh.node.control.Json;
+import dev.shredmesh.node.platform.control.Json;
 import dev.shredmesh.wire.leader.LeaderSchedule;
 import dev.shredmesh.wire.net.Endpoint;
 import java.io.IOException;

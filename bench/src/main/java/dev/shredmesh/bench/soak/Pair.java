@@ -2,8 +2,8 @@ package dev.shredmesh.bench.soak;
 
 import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.bench.rig.Subject;
-import dev.shredmesh.transfer.peer.KnownPeer;
-import dev.shredmesh.transfer.peer.PeerBook;
+import dev.shredmesh.transfer.link.peer.KnownPeer;
+import dev.shredmesh.transfer.link.peer.PeerBook;
 import dev.shredmesh.wire.key.Identity;
 import dev.shredmesh.wire.key.KeyFile;
 import dev.shredmesh.wire.key.Pubkey;
@@ -30,7 +30,7 @@ final class Pair implements AutoCloseable {
     private @Nullable Subject peer;
     private int peersStarted;
 
-    Pair(Path directory, Traffic traffic, FlakyRpc rpc) throws IOException {
+    Pair(Path directory, LossyLeader traffic, FlakyRpc rpc) throws IOException {
         this.directory = directory;
         String gossipPort = Integer.toString(Rig.freePort());
         Map<String, String> both = Map.of(

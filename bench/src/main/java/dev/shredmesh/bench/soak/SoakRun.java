@@ -1,11 +1,11 @@
 package dev.shredmesh.bench.soak;
 
 import dev.shredmesh.bench.rig.Subject;
+import dev.shredmesh.node.feature.file.Order;
+import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
-import dev.shredmesh.node.thread.Threads;
-import dev.shredmesh.node.transfer.Order;
-import dev.shredmesh.transfer.send.SendRequest;
-import dev.shredmesh.transfer.stripe.StripeLayout;
+import dev.shredmesh.transfer.file.send.SendRequest;
+import dev.shredmesh.transfer.file.stripe.StripeLayout;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -50,7 +50,7 @@ public final class SoakRun implements Callable<Integer> {
     public Integer call() throws Exception {
         Path directory = Files.createTempDirectory("shredmesh-soak");
         ExecutorService helpers = Executors.newCachedThreadPool(Threads.daemons("soak"));
-        try (Traffic traffic = new Traffic(rate);
+        try (LossyLeader traffic = new LossyLeader(rate);
                 FlakyRpc rpc = new FlakyRpc(traffic.chain, traffic::slot);
                 Pair pair = new Pair(directory, traffic, rpc)) {
             traffic.setPeer(pair.startPeer());
@@ -72,7 +72,8 @@ public final class SoakRun implements Callable<Integer> {
     }
 
     /** Each minute: RPC is down for a third, the peer is killed and started again, and a gRPC client comes and goes. */
-    private List<Footprint> disturb(Pair pair, Traffic traffic, FlakyRpc rpc) throws IOException, InterruptedException {
+    private List<Footprint> disturb(Pair pair, LossyLeader traffic, FlakyRpc rpc)
+            throws IOException, InterruptedException {
         List<Footprint> footprints = new ArrayList<>();
         long startNs = System.nanoTime();
         for (int round = 0; round < Math.max(2, minutes); round++) {
@@ -133,7 +134,7 @@ public final class SoakRun implements Callable<Integer> {
         return true;
     }
 
-    private boolean judge(Subject node, Traffic traffic, List<Footprint> footprints, double seconds) {
+    private boolean judge(Subject node, LossyLeader traffic, List<Footprint> footprints, double seconds) {
         System.out.printf(
                 Locale.ROOT,
                 "%,d shreds at %,.0f/s. Forwarded: %s%n",

@@ -5,14 +5,14 @@ import static java.nio.ByteOrder.BIG_ENDIAN;
 import dev.shredmesh.bench.rig.Driver;
 import dev.shredmesh.bench.rig.FloorOption;
 import dev.shredmesh.bench.rig.Load;
-import dev.shredmesh.bench.rig.Outcome;
+import dev.shredmesh.bench.rig.Measurement;
 import dev.shredmesh.bench.rig.Pace;
 import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.bench.rig.Subject;
 import dev.shredmesh.forkgraph.plugin.Plugin;
-import dev.shredmesh.node.net.ReceiveBatch;
-import dev.shredmesh.node.net.SendBatch;
-import dev.shredmesh.node.net.UdpSocket;
+import dev.shredmesh.node.platform.net.ReceiveBatch;
+import dev.shredmesh.node.platform.net.SendBatch;
+import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.shred.ShredView;
 import java.io.IOException;
@@ -100,7 +100,8 @@ public final class PluginDelayRun implements Callable<Integer> {
     private double floorDelayUs(Load load) throws IOException {
         try (Driver driver = new Driver();
                 Subject subject = floor.start(List.of(driver.sink()))) {
-            Outcome outcome = driver.drive(load, subject.feed(), new Pace(rate, 1, 1, load.size() / 2), subject::cpuNs);
+            Measurement outcome =
+                    driver.drive(load, subject.feed(), new Pace(rate, 1, 1, load.size() / 2), subject::cpuNs);
             System.out.printf(
                     Locale.ROOT,
                     "JDK %d; floor, one packet at a time: %s%n",

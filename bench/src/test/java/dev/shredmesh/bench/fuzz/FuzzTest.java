@@ -98,7 +98,7 @@ class FuzzTest {
                 "--target_args=" + name,
                 "--instrumentation_includes=dev.shredmesh.**",
                 // Arithmetic with no branch to find, which instrumentation would make a hundred times slower.
-                "--instrumentation_excludes=dev.shredmesh.wire.fec.**:dev.shredmesh.transfer.hash.**",
+                "--instrumentation_excludes=dev.shredmesh.wire.fec.**:dev.shredmesh.transfer.file.hash.**",
                 "--custom_hooks=" + Fuzzer.Seals.class.getName(),
                 "--custom_hook_includes=dev.shredmesh.**",
                 "-timeout=60",

@@ -2,22 +2,22 @@ package dev.shredmesh.bench.fuzz;
 
 import dev.shredmesh.gossip.mesh.MeshPaths;
 import dev.shredmesh.gossip.mesh.RelayAdvert;
-import dev.shredmesh.transfer.grant.Ledger;
 import dev.shredmesh.transfer.link.LinkFailure;
-import dev.shredmesh.transfer.packet.Context;
-import dev.shredmesh.transfer.packet.PacketHandler;
-import dev.shredmesh.transfer.packet.Packets;
-import dev.shredmesh.transfer.packet.Port;
-import dev.shredmesh.transfer.pool.PathSettings;
-import dev.shredmesh.transfer.relay.RelayCaps;
-import dev.shredmesh.transfer.relay.RelayServer;
-import dev.shredmesh.transfer.role.Reflector;
-import dev.shredmesh.transfer.role.RoleCheck;
-import dev.shredmesh.transfer.stack.CircuitPort;
-import dev.shredmesh.transfer.tunnel.Surroundings;
-import dev.shredmesh.transfer.tunnel.Tunnel;
-import dev.shredmesh.transfer.tunnel.TunnelUser;
-import dev.shredmesh.transfer.tunnel.Tunnels;
+import dev.shredmesh.transfer.link.circuit.CarrierCaps;
+import dev.shredmesh.transfer.link.circuit.CarrierServer;
+import dev.shredmesh.transfer.link.grant.Ledger;
+import dev.shredmesh.transfer.link.packet.Context;
+import dev.shredmesh.transfer.link.packet.PacketHandler;
+import dev.shredmesh.transfer.link.packet.Packets;
+import dev.shredmesh.transfer.link.packet.Port;
+import dev.shredmesh.transfer.link.pool.PathSettings;
+import dev.shredmesh.transfer.link.role.Reflector;
+import dev.shredmesh.transfer.link.role.RoleCheck;
+import dev.shredmesh.transfer.link.stack.CircuitPort;
+import dev.shredmesh.transfer.link.tunnel.Surroundings;
+import dev.shredmesh.transfer.link.tunnel.Tunnel;
+import dev.shredmesh.transfer.link.tunnel.TunnelUser;
+import dev.shredmesh.transfer.link.tunnel.Tunnels;
 import dev.shredmesh.wire.fixture.SimulatedNetwork;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Pubkey;
@@ -48,12 +48,12 @@ final class RelayTarget implements FuzzTarget {
     public boolean run(byte[] input) {
         World world = new World(new SimulatedNetwork(1), new Tampering(input));
         Context context = world.context(3);
-        RelayServer relay = new RelayServer(
+        CarrierServer relay = new CarrierServer(
                 context,
-                RelayCaps.DEFAULTS,
+                CarrierCaps.DEFAULTS,
                 world.port(RELAY),
                 new Ledger(List.of(), grants -> {}),
-                new RelayServer.Neighbours(8001, 8002));
+                new CarrierServer.Neighbours(8001, 8002));
         RoleCheck role = new RoleCheck(context, world.port(RELAY), RELAY.getPort(), Duration.ofSeconds(5), false);
         role.offerChecker(SimulatedNetwork.address(1, 8000), true);
         world.listen(

@@ -5,9 +5,9 @@ import dev.shredmesh.transfer.link.Links;
 import dev.shredmesh.transfer.link.Loop;
 import dev.shredmesh.transfer.link.PathKind;
 import dev.shredmesh.transfer.link.Preflight;
+import dev.shredmesh.transfer.link.Purpose;
 import dev.shredmesh.transfer.link.Stream;
 import dev.shredmesh.transfer.link.StreamHandler;
-import dev.shredmesh.transfer.link.Traffic;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
@@ -49,7 +49,7 @@ final class TamperedLinks implements Links {
     }
 
     @Override
-    public void open(Pubkey peer, Traffic traffic, StreamHandler handler) {
+    public void open(Pubkey peer, Purpose traffic, StreamHandler handler) {
         End near = new End();
         near.far = other.new End();
         near.far.far = near;

@@ -1,8 +1,8 @@
 package dev.shredmesh.bench.fuzz;
 
-import dev.shredmesh.node.journal.JournalTarget;
-import dev.shredmesh.node.settings.Values;
-import dev.shredmesh.transfer.secure.FrameTarget;
+import dev.shredmesh.node.feature.journal.JournalTarget;
+import dev.shredmesh.node.platform.settings.Values;
+import dev.shredmesh.transfer.link.connection.FrameTarget;
 import java.util.function.Supplier;
 
 /** Every target, by the name that {@code ops/bin/fuzz} takes. */

@@ -2,14 +2,14 @@ package dev.shredmesh.bench.fuzz;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.shredmesh.node.leader.LeaderService;
-import dev.shredmesh.node.leader.ScheduleFile;
-import dev.shredmesh.node.settings.HostPort;
-import dev.shredmesh.node.settings.PeerAddress;
-import dev.shredmesh.node.settings.SecretUrl;
-import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.feature.leader.LeaderService;
+import dev.shredmesh.node.feature.leader.ScheduleFile;
+import dev.shredmesh.node.platform.settings.HostPort;
+import dev.shredmesh.node.platform.settings.PeerAddress;
+import dev.shredmesh.node.platform.settings.SecretUrl;
+import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.node.settings.UserException;
-import dev.shredmesh.node.settings.Values;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Identity;
 import dev.shredmesh.wire.key.KeyFile;

@@ -2,16 +2,16 @@ package dev.shredmesh.bench.fuzz;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.shredmesh.transfer.download.DownloadRequest;
-import dev.shredmesh.transfer.engine.Transfer;
-import dev.shredmesh.transfer.engine.TransferStatus;
-import dev.shredmesh.transfer.engine.Workers;
-import dev.shredmesh.transfer.files.FileEngines;
-import dev.shredmesh.transfer.files.FileSettings;
+import dev.shredmesh.transfer.file.FileEngines;
+import dev.shredmesh.transfer.file.FileSettings;
+import dev.shredmesh.transfer.file.download.DownloadRequest;
+import dev.shredmesh.transfer.file.engine.Transfer;
+import dev.shredmesh.transfer.file.engine.TransferStatus;
+import dev.shredmesh.transfer.file.engine.Workers;
+import dev.shredmesh.transfer.file.send.SendRequest;
+import dev.shredmesh.transfer.file.share.Share;
+import dev.shredmesh.transfer.file.stripe.StripeLayout;
 import dev.shredmesh.transfer.link.Links;
-import dev.shredmesh.transfer.send.SendRequest;
-import dev.shredmesh.transfer.share.Share;
-import dev.shredmesh.transfer.stripe.StripeLayout;
 import dev.shredmesh.wire.fixture.SimulatedNetwork;
 import dev.shredmesh.wire.metric.Metrics;
 import java.io.IOException;

@@ -68,7 +68,7 @@ final class Intake {
         Member sender = source.member;
         for (int i = 0; i < message.valueCount(); i++) {
             ValueView value = message.value(i);
-            Outcome outcome = offer(value, isPush, source);
+            ValueFate outcome = offer(value, isPush, source);
             traffic.count(outcome);
             switch (outcome) {
                 case STORED, DUPLICATE -> {
@@ -80,7 +80,7 @@ final class Intake {
                 case OUTDATED, STALE, UNFORWARDABLE, OTHER_SHRED_VERSION, UNUSABLE_ADDRESS, UNKNOWN_ORIGIN -> {
                     // A LowestSlot may merely have come before its origin's record, and is then wanted again.
                     if (!isPush
-                            && !(outcome == Outcome.UNKNOWN_ORIGIN
+                            && !(outcome == ValueFate.UNKNOWN_ORIGIN
                                     && value.kind().isRead())) {
                         table.recent().add(value.hash());
                     }
@@ -91,16 +91,16 @@ final class Intake {
     }
 
     /** Takes a value that is signed, or claims to be, with our own key. */
-    Outcome onOwnKey(ValueView value, Source source) {
+    ValueFate onOwnKey(ValueView value, Source source) {
         if (!guards.identity.isSuspect(value)) {
-            return Outcome.OWN;
+            return ValueFate.OWN;
         }
-        Outcome failure = verify(value, source);
+        ValueFate failure = verify(value, source);
         if (failure != null) {
             return failure;
         }
         guards.identity.onSuspect(value);
-        return Outcome.OWN;
+        return ValueFate.OWN;
     }
 
     void onPong(Pubkey key, InetSocketAddress from) {
@@ -123,28 +123,28 @@ final class Intake {
         waitingRoom.expire(contact -> now.ageMs(contact.wallclockMs) >= table.lifeMs(contact.origin));
     }
 
-    private Outcome offer(ValueView value, boolean isPush, Source source) {
+    private ValueFate offer(ValueView value, boolean isPush, Source source) {
         if (value.origin().equals(own.key())) {
             return onOwnKey(value, source);
         }
         if (value.flaw() != Flaw.NONE) {
-            return Outcome.UNFORWARDABLE;
+            return ValueFate.UNFORWARDABLE;
         }
         Member member = table.member(value.origin());
         StoredValue held = member == null ? null : member.values.get(StoredValue.labelOf(value));
         if (held != null && held.isSameAs(value)) {
-            return Outcome.DUPLICATE;
+            return ValueFate.DUPLICATE;
         }
         if (held != null && !held.yieldsTo(value)) {
-            return Outcome.OUTDATED;
+            return ValueFate.OUTDATED;
         }
         if (isStale(value, isPush)) {
-            return Outcome.STALE;
+            return ValueFate.STALE;
         }
         if (value.kind() == ValueKind.CONTACT_INFO) {
             return offerContact(value, member, source);
         }
-        return member == null ? Outcome.UNKNOWN_ORIGIN : offerOther(value, member, source);
+        return member == null ? ValueFate.UNKNOWN_ORIGIN : offerOther(value, member, source);
     }
 
     /** A pulled value may be old: a ContactInfo within its life, and any other kind for as long as its origin lives. */
@@ -156,22 +156,22 @@ final class Intake {
         return value.kind() == ValueKind.CONTACT_INFO && ageMs >= table.lifeMs(value.origin());
     }
 
-    private Outcome offerOther(ValueView value, Member member, Source source) {
+    private ValueFate offerOther(ValueView value, Member member, Source source) {
         if (!value.kind().isRead()) {
             if (table.recent().wasJustAdded(value.hash())) {
-                return Outcome.DUPLICATE;
+                return ValueFate.DUPLICATE;
             }
             if (!cargo.tryTake(1, now.ns())) {
-                return Outcome.OVER_CARGO_BUDGET;
+                return ValueFate.OVER_CARGO_BUDGET;
             }
         }
-        Outcome failure = verify(value, source);
+        ValueFate failure = verify(value, source);
         return failure != null ? failure : store(member, value);
     }
 
-    private Outcome offerContact(ValueView value, @Nullable Member member, Source source) {
+    private ValueFate offerContact(ValueView value, @Nullable Member member, Source source) {
         if (value.shredVersion() != own.shredVersion()) {
-            return Outcome.OTHER_SHRED_VERSION;
+            return ValueFate.OTHER_SHRED_VERSION;
         }
         Applicant waiting = waitingRoom.get(value.origin());
         if (waiting != null && !waiting.contact().yieldsTo(value)) {
@@ -179,9 +179,9 @@ final class Intake {
                 guards.tvu.onLiveNeighbour(value);
             }
             gate.check(value.origin(), waiting.peer().gossip());
-            return Outcome.AWAITING_PONG;
+            return ValueFate.AWAITING_PONG;
         }
-        Outcome failure = verify(value, source);
+        ValueFate failure = verify(value, source);
         if (failure != null) {
             return failure;
         }
@@ -194,11 +194,11 @@ final class Intake {
         return offerChangedContact(value, member, source);
     }
 
-    private Outcome offerChangedContact(ValueView value, @Nullable Member member, Source source) {
+    private ValueFate offerChangedContact(ValueView value, @Nullable Member member, Source source) {
         ContactInfo info = value.contactInfo();
         InetSocketAddress gossip = info.socket(SocketKind.GOSSIP, settings.allowPrivate());
         if (gossip == null) {
-            return Outcome.UNUSABLE_ADDRESS;
+            return ValueFate.UNUSABLE_ADDRESS;
         }
         ClusterPeer peer = ClusterPeer.of(info, gossip, settings.allowPrivate());
         boolean hasPonged = gate.check(value.origin(), gossip);
@@ -208,7 +208,7 @@ final class Intake {
         }
         if (!hasPonged) {
             waitingRoom.add(new Applicant(peer, new StoredValue(value), isNeighbour));
-            return Outcome.AWAITING_PONG;
+            return ValueFate.AWAITING_PONG;
         }
         if (member == null || !member.peer.gossip().equals(gossip) || member.contact.outsetUs != value.outsetUs()) {
             return admit(new Applicant(peer, new StoredValue(value), isNeighbour));
@@ -218,27 +218,27 @@ final class Intake {
         return store(member, value);
     }
 
-    private Outcome admit(Applicant applicant) {
+    private ValueFate admit(Applicant applicant) {
         Member member = table.admit(applicant.peer(), applicant.contact());
         if (member == null) {
-            return Outcome.TABLE_FULL;
+            return ValueFate.TABLE_FULL;
         }
         member.isNeighbour = applicant.isNeighbour();
         pusher.enqueue(member.contact);
-        return Outcome.STORED;
+        return ValueFate.STORED;
     }
 
-    private Outcome store(Member member, ValueView value) {
+    private ValueFate store(Member member, ValueView value) {
         pusher.enqueue(table.upsert(member, value));
-        return Outcome.STORED;
+        return ValueFate.STORED;
     }
 
     /** Null if the signature holds. */
-    private @Nullable Outcome verify(ValueView value, Source source) {
+    private @Nullable ValueFate verify(ValueView value, Source source) {
         if (!signatures.tryTake(source.address, source.isProven())) {
-            return Outcome.OVER_SIGNATURE_BUDGET;
+            return ValueFate.OVER_SIGNATURE_BUDGET;
         }
-        return value.verify(signatures.verifier()) ? null : Outcome.BAD_SIGNATURE;
+        return value.verify(signatures.verifier()) ? null : ValueFate.BAD_SIGNATURE;
     }
 
     private void credit(Member sender, ValueView value) {

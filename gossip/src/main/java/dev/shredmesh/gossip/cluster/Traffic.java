@@ -15,7 +15,7 @@ final class Traffic {
     private final EnumCounters<MessageType> received;
     private final EnumCounters<MessageType> sent;
     private final EnumCounters<Drop> drops;
-    private final EnumCounters<Outcome> values;
+    private final EnumCounters<ValueFate> values;
     private final Counter receivedBytes;
     private final Counter sentBytes;
 
@@ -33,7 +33,7 @@ final class Traffic {
                 "sof_gossip_values_total",
                 "Pushed and pulled values, by what became of them.",
                 "outcome",
-                Outcome.class);
+                ValueFate.class);
         receivedBytes = metrics.counter("sof_gossip_received_bytes_total", "Bytes of well-formed gossip received.");
         sentBytes = metrics.counter("sof_gossip_sent_bytes_total", "Bytes of gossip sent.");
     }
@@ -43,7 +43,7 @@ final class Traffic {
         receivedBytes.add(length);
     }
 
-    void count(Outcome outcome) {
+    void count(ValueFate outcome) {
         values.increment(outcome);
     }
 

@@ -10,7 +10,7 @@ final class Appraisal {
     private static final int MAX_EMPTY_RENEWALS = 3;
     private static final int TOLERATED_REPEATS = 1024;
 
-    private final Intake intake;
+    private final SessionYield intake;
     private final Score score;
     private final long arrivalsAtStart;
     private long forgeries;
@@ -24,7 +24,7 @@ final class Appraisal {
     private long received;
     private int emptyRenewals;
 
-    Appraisal(Intake intake, Score score, long arrivals, long nowNs) {
+    Appraisal(SessionYield intake, Score score, long arrivals, long nowNs) {
         this.intake = intake;
         this.score = score;
         this.arrivalsAtStart = arrivals;

@@ -24,7 +24,7 @@ public final class Inflow {
     private static final int TAG_HOPS_SHIFT = 24;
     private static final int TAG_MARK = 1 << 30;
 
-    private final AtomicReferenceArray<@Nullable Intake> slots = new AtomicReferenceArray<>(SLOT_MASK + 1);
+    private final AtomicReferenceArray<@Nullable SessionYield> slots = new AtomicReferenceArray<>(SLOT_MASK + 1);
     private final EnumCounters<Rejection> rejections;
 
     /** What to do with a datagram. */
@@ -51,7 +51,7 @@ public final class Inflow {
             return Verdict.CONTROL;
         }
         long sessionId = Header.sessionId(buffer, offset);
-        Intake intake = slots.get(slotOf(sessionId));
+        SessionYield intake = slots.get(slotOf(sessionId));
         if (intake == null || intake.sessionId != sessionId) {
             return drop(Rejection.UNKNOWN_SESSION);
         }
@@ -82,13 +82,13 @@ public final class Inflow {
 
     /** Null unless the shred came through a session that is still open. */
     @Nullable
-    Intake intakeOf(Arrival arrival) {
+    SessionYield intakeOf(Arrival arrival) {
         int tag = arrival.tag();
-        Intake intake = (tag & TAG_MARK) == 0 ? null : slots.get(slotOf(tag));
+        SessionYield intake = (tag & TAG_MARK) == 0 ? null : slots.get(slotOf(tag));
         return intake != null && (((int) intake.sessionId ^ tag) & TAG_ID_MASK) == 0 ? intake : null;
     }
 
-    void open(Intake intake) {
+    void open(SessionYield intake) {
         slots.set(slotOf(intake.sessionId), intake);
     }
 

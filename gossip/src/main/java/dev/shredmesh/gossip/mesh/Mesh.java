@@ -35,7 +35,7 @@ public final class Mesh {
     private final Upstreams upstreams;
     private final Subscribers subscribers;
     private final Doorkeeper doorkeeper;
-    private final PullServer pullServer;
+    private final ShredPullServer pullServer;
     private final PullClient pullClient;
     private final Observations observations;
     private final Reporter reporter;
@@ -72,7 +72,7 @@ public final class Mesh {
         outflow = new Outflow(inflow, fanOut, settings.isGating(), wiring.cacheCells, metrics);
         upstreams = new Upstreams(
                 settings, credentials, inflow, outflow.arrivals, traversal, sink, new UpstreamEvents(), metrics, nowNs);
-        pullServer = new PullServer(settings, wiring.cache, wiring.isUnderPressure, sink, metrics, nowNs);
+        pullServer = new ShredPullServer(settings, wiring.cache, wiring.isUnderPressure, sink, metrics, nowNs);
         pullClient = new PullClient(upstreams::ranked, metrics);
         Seating seating = new Seating(settings, outflow, nowNs);
         subscribers = new Subscribers(settings, seating, pullServer, traversal, upstreams::holderBit, sink, metrics);

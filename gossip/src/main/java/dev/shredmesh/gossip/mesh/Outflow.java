@@ -65,7 +65,7 @@ public final class Outflow {
 
     public void onShred(AdmittedShred admitted, int cell) {
         Arrival arrival = admitted.arrival();
-        Intake intake = inflow.intakeOf(arrival);
+        SessionYield intake = inflow.intakeOf(arrival);
         if (arrival.origin() != Origin.REPAIR && !admitted.isRebuilt()) {
             arrivals.setOpaque(arrivals.getPlain() + 1);
             if (intake != null) {
@@ -84,7 +84,7 @@ public final class Outflow {
             return;
         }
         int marks = marksByCell[cell];
-        Intake intake = inflow.intakeOf(arrival);
+        SessionYield intake = inflow.intakeOf(arrival);
         if (intake != null) {
             if ((marks & intake.holderBit()) != 0) {
                 intake.repeats.incrementAndGet();
@@ -99,7 +99,7 @@ public final class Outflow {
     }
 
     public void onDrop(Arrival arrival, DropReason reason) {
-        Intake intake = inflow.intakeOf(arrival);
+        SessionYield intake = inflow.intakeOf(arrival);
         if (intake != null && !NOT_THE_SENDERS_FAULT.contains(reason)) {
             intake.forgeries.incrementAndGet();
         }

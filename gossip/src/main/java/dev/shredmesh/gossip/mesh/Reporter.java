@@ -13,14 +13,14 @@ import java.util.stream.Collectors;
 final class Reporter {
     private final Upstreams upstreams;
     private final Subscribers subscribers;
-    private final PullServer pullServer;
+    private final ShredPullServer pullServer;
     private final PullClient pullClient;
     private final Outflow outflow;
 
     Reporter(
             Upstreams upstreams,
             Subscribers subscribers,
-            PullServer pullServer,
+            ShredPullServer pullServer,
             PullClient pullClient,
             Outflow outflow) {
         this.upstreams = upstreams;

@@ -13,7 +13,7 @@ final class Seat {
     final TokenBucket allowance;
     /** Read by the control thread. */
     final AtomicLong sent = new AtomicLong();
-    /** Set by the control thread: the peer's {@link Intake#holderBit} if it is also an upstream, else 0. */
+    /** Set by the control thread: the peer's {@link SessionYield#holderBit} if it is also an upstream, else 0. */
     volatile int holderBit;
 
     int errorsInARow;

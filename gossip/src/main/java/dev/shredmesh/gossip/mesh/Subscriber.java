@@ -37,7 +37,7 @@ final class Subscriber {
         freeSeats = terms.freeSeats();
         seat = new Seat(session.id(), address, settings.allowlist().contains(key), settings.stream(), nowNs);
         requests = new TokenBucket(REQUESTS_PER_SEC, REQUEST_BURST, nowNs);
-        pullBytes = PullServer.bucket(settings.pullBytesPerSec() / PEERS_TO_FILL_PULL_BUDGET, nowNs);
+        pullBytes = ShredPullServer.bucket(settings.pullBytesPerSec() / PEERS_TO_FILL_PULL_BUDGET, nowNs);
     }
 
     boolean isAllowlisted() {

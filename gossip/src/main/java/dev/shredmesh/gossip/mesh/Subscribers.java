@@ -24,7 +24,7 @@ final class Subscribers {
     private final Map<Long, Subscriber> bySession = new LinkedHashMap<>();
     private final MeshSettings settings;
     private final Seating seating;
-    private final PullServer pulls;
+    private final ShredPullServer pulls;
     private final Traversal traversal;
     private final ToIntFunction<Pubkey> holderBits;
     private final DatagramSink sink;
@@ -34,7 +34,7 @@ final class Subscribers {
     Subscribers(
             MeshSettings settings,
             Seating seating,
-            PullServer pulls,
+            ShredPullServer pulls,
             Traversal traversal,
             ToIntFunction<Pubkey> holderBits,
             DatagramSink sink,

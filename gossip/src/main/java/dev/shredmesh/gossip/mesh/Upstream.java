@@ -19,7 +19,7 @@ final class Upstream {
     private static final int RENEWALS_PER_LEASE = 3;
 
     final Peer peer;
-    final Intake intake;
+    final SessionYield intake;
     final Appraisal appraisal;
     Flow flow = Flow.IDLE;
     int freeSeats;
@@ -35,7 +35,7 @@ final class Upstream {
 
     Upstream(
             Peer peer,
-            Intake intake,
+            SessionYield intake,
             Appraisal appraisal,
             Dial dial,
             DatagramSink sink,

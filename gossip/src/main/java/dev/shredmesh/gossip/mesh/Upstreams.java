@@ -192,7 +192,8 @@ final class Upstreams implements PeerPool.Listener {
     public void onChosen(Peer peer, Choice reason) {
         choices.increment(reason);
         long sessionId = (credentials.random().nextLong() & ~Inflow.SLOT_MASK) | nextSlot();
-        Intake intake = new Intake(sessionId, settings.isStreaming() && settings.canVerify(), settings.canVerify());
+        SessionYield intake =
+                new SessionYield(sessionId, settings.isStreaming() && settings.canVerify(), settings.canVerify());
         Appraisal appraisal = new Appraisal(intake, peer.score(), arrivals.getOpaque(), nowNs);
         Dial dial = new Dial(sessionId, peer.key(), peer.address(), credentials, sink);
         boolean isPunching = punched.containsKey(peer.key());

@@ -1,6 +1,6 @@
 /**
  * The mesh protocol between shredmesh nodes: a signed handshake, leases, the shred stream and pulls from the cache.
- * {@code docs/mesh-protocol.md} has the wire format.
+ * {@code docs/internals/mesh-protocol.md} has the wire format.
  */
 @NullMarked
 package dev.shredmesh.gossip.mesh;

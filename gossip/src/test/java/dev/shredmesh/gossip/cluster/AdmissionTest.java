@@ -71,18 +71,18 @@ class AdmissionTest extends OneNode {
 
     static Stream<Arguments> faults() {
         return Stream.of(
-                fault(Outcome.OTHER_SHRED_VERSION, peer -> peer.shredVersion = 0),
-                fault(Outcome.STALE, peer -> peer.clockErrorMs = -15_100),
-                fault(Outcome.STALE, peer -> peer.clockErrorMs = 15_100),
-                fault(Outcome.UNUSABLE_ADDRESS, peer -> peer.sockets.clear()),
+                fault(ValueFate.OTHER_SHRED_VERSION, peer -> peer.shredVersion = 0),
+                fault(ValueFate.STALE, peer -> peer.clockErrorMs = -15_100),
+                fault(ValueFate.STALE, peer -> peer.clockErrorMs = 15_100),
+                fault(ValueFate.UNUSABLE_ADDRESS, peer -> peer.sockets.clear()),
                 fault(
-                        Outcome.UNUSABLE_ADDRESS,
+                        ValueFate.UNUSABLE_ADDRESS,
                         peer -> peer.sockets.put(0, new InetSocketAddress(IpLiteral.parse("10.0.0.1"), 1))));
     }
 
     @ParameterizedTest(name = "{0}")
     @MethodSource("faults")
-    void aFaultyRecordIsCountedAndEarnsNoPing(Outcome outcome, Consumer<Puppet> fault) {
+    void aFaultyRecordIsCountedAndEarnsNoPing(ValueFate outcome, Consumer<Puppet> fault) {
         Puppet peer = puppet(1);
         fault.accept(peer);
         peer.push(peer.record());
@@ -99,7 +99,7 @@ class AdmissionTest extends OneNode {
         forged[0]++;
         peer.push(forged, peer.cargo(0));
         runMs(600);
-        assertThat(node.count(Outcome.BAD_SIGNATURE)).isOne();
+        assertThat(node.count(ValueFate.BAD_SIGNATURE)).isOne();
         assertThat(node.node.view().values()).isEqualTo(2);
         assertThat(node.node.view().peers().get(0).lowestSlot()).isZero();
     }
@@ -120,7 +120,7 @@ class AdmissionTest extends OneNode {
                 .singleElement()
                 .extracting(ClusterPeer::serveRepair)
                 .isEqualTo(repair);
-        assertThat(node.count(Outcome.OUTDATED)).isEqualTo(2);
+        assertThat(node.count(ValueFate.OUTDATED)).isEqualTo(2);
     }
 
     @ParameterizedTest
@@ -204,7 +204,7 @@ class AdmissionTest extends OneNode {
         IntStream.range(0, 250).forEach(index -> peer.push(peer.cargo(index)));
         peer.push(peer.lowestSlot(5));
         runMs(600);
-        assertThat(node.count(Outcome.OVER_CARGO_BUDGET)).isEqualTo(150);
+        assertThat(node.count(ValueFate.OVER_CARGO_BUDGET)).isEqualTo(150);
         assertThat(node.node.view().valueBytes()).isBetween(9_000L, 10_500L);
         assertThat(node.node.view().peers().get(0).lowestSlot()).isEqualTo(5);
     }
@@ -220,7 +220,7 @@ class AdmissionTest extends OneNode {
         members.get(1).push(members.get(1).lowestSlot(5));
         puppet(4).announce();
         runMs(600);
-        assertThat(node.count(Outcome.BAD_SIGNATURE)).isEqualTo(5_000 + 500);
+        assertThat(node.count(ValueFate.BAD_SIGNATURE)).isEqualTo(5_000 + 500);
         assertThat(node.node.view().peers()).extracting(ClusterPeer::lowestSlot).containsExactly(0L, 5L, 0L);
     }
 
@@ -233,11 +233,11 @@ class AdmissionTest extends OneNode {
         IntStream.range(0, 250).forEach(unused -> strangers.forEach(stranger -> stranger.push(forged)));
         member.push(member.lowestSlot(5));
         runMs(600);
-        assertThat(node.count(Outcome.BAD_SIGNATURE)).isEqualTo(2_000);
+        assertThat(node.count(ValueFate.BAD_SIGNATURE)).isEqualTo(2_000);
         assertThat(node.node.view().peers().get(0).lowestSlot()).isEqualTo(5);
     }
 
-    private static Arguments fault(Outcome outcome, Consumer<Puppet> fault) {
+    private static Arguments fault(ValueFate outcome, Consumer<Puppet> fault) {
         return Arguments.of(outcome, fault);
     }
 }

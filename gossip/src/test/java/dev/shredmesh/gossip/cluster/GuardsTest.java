@@ -65,7 +65,7 @@ class GuardsTest extends OneNode {
         peer.push(ofOurLastRun, echo, forged);
         runMs(100);
         assertThat(node.alarms).isEmpty();
-        assertThat(node.count(Outcome.OWN)).isEqualTo(2);
+        assertThat(node.count(ValueFate.OWN)).isEqualTo(2);
     }
 
     @Test

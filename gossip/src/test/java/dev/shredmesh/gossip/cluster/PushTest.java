@@ -43,7 +43,7 @@ class PushTest extends OneNode {
         System.arraycopy(origin.signer.sign(extended, 64, extended.length - 64), 0, extended, 0, 64);
         origin.push(extended);
         runMs(500);
-        assertThat(node.count(Outcome.UNFORWARDABLE)).isOne();
+        assertThat(node.count(ValueFate.UNFORWARDABLE)).isOne();
         assertThat(members.get(1).valuesHeard(MessageType.PUSH, origin.key())).isEmpty();
     }
 

@@ -80,7 +80,7 @@ final class SimulatedNode implements GossipListener {
         return node.view().peers().stream().map(ClusterPeer::key).toList();
     }
 
-    long count(Outcome outcome) {
+    long count(ValueFate outcome) {
         return metrics.value("sof_gossip_values_total", "outcome", Metrics.labelOf(outcome));
     }
 

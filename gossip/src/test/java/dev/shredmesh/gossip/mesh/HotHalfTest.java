@@ -27,7 +27,7 @@ class HotHalfTest implements StreamOutput {
         Inflow inflow = new Inflow(metrics);
         FanOut fanOut = new FanOut(limits, this, metrics, 0);
         Outflow outflow = new Outflow(inflow, fanOut, true, 1, metrics);
-        inflow.open(new Intake(5, true, true));
+        inflow.open(new SessionYield(5, true, true));
         fanOut.seat(IntStream.range(0, 8)
                 .mapToObj(i -> new Seat(i, SimulatedNetwork.address(i, 1), false, limits, 0))
                 .toArray(Seat[]::new));

@@ -84,7 +84,7 @@ class PullTest {
     void aFullQueueIsAnsweredBusyAndWhatTimesOutIsCancelledBeforeItIsServed() {
         Node edge = holding(data, setup -> {});
         edge.isPaused = true;
-        for (int i = 0; i <= PullServer.MAX_QUEUED_PER_PEER; i++) {
+        for (int i = 0; i <= ShredPullServer.MAX_QUEUED_PER_PEER; i++) {
             home.mesh.pullIndices(block.slot(), new int[] {i}, () -> misses++, home.now());
         }
         net.run(10);
@@ -94,8 +94,8 @@ class PullTest {
         edge.isPaused = false;
         net.run(100);
 
-        assertThat(served(edge, PullOutcome.CANCELLED)).isEqualTo(PullServer.MAX_QUEUED_PER_PEER);
-        assertThat(misses).isEqualTo(PullServer.MAX_QUEUED_PER_PEER + 1);
+        assertThat(served(edge, PullOutcome.CANCELLED)).isEqualTo(ShredPullServer.MAX_QUEUED_PER_PEER);
+        assertThat(misses).isEqualTo(ShredPullServer.MAX_QUEUED_PER_PEER + 1);
         assertThat(edge.sent(Kind.PULLED_SHRED)).isEmpty();
     }
 

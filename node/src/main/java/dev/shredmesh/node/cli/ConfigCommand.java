@@ -1,8 +1,8 @@
 package dev.shredmesh.node.cli;
 
-import dev.shredmesh.node.host.DataDirectory;
-import dev.shredmesh.node.settings.EnvFileOption;
-import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.cli.console.EnvFileOption;
+import dev.shredmesh.node.platform.settings.DataDirectory;
+import dev.shredmesh.node.platform.settings.Settings;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

@@ -1,5 +1,6 @@
 package dev.shredmesh.node.cli;
 
+import dev.shredmesh.node.cli.console.NodeOption;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.key.Identity;
 import dev.shredmesh.wire.key.KeyFile;

@@ -1,9 +1,10 @@
 package dev.shredmesh.node.cli;
 
 import dev.shredmesh.node.Node;
-import dev.shredmesh.node.settings.EnvFileOption;
-import dev.shredmesh.node.settings.Settings;
-import dev.shredmesh.node.thread.Threads;
+import dev.shredmesh.node.cli.console.EnvFileOption;
+import dev.shredmesh.node.cli.console.Logging;
+import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.platform.thread.Threads;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,8 @@
 package dev.shredmesh.node.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.shredmesh.node.cli.console.JsonText;
+import dev.shredmesh.node.cli.console.NodeOption;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;

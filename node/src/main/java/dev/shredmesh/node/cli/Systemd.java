@@ -3,7 +3,7 @@ package dev.shredmesh.node.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.shredmesh.node.host.Host;
-import dev.shredmesh.node.net.LibC;
+import dev.shredmesh.node.platform.net.LibC;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;

@@ -2,7 +2,7 @@ package dev.shredmesh.node.embed;
 
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.Node;
-import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.wire.key.Pubkey;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -80,7 +80,7 @@ public final class EmbeddedNode implements AutoCloseable {
     }
 
     public Optional<InetSocketAddress> grpcAddress() {
-        return node.stream().grpcAddress();
+        return node.grpcAddress();
     }
 
     /** What {@code /status} returns. */

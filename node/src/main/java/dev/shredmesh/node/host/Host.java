@@ -1,9 +1,11 @@
 package dev.shredmesh.node.host;
 
-import dev.shredmesh.node.control.ControlServer;
-import dev.shredmesh.node.net.Network;
-import dev.shredmesh.node.relay.HotPath;
-import dev.shredmesh.node.thread.Threads;
+import dev.shredmesh.node.hotpath.HotPath;
+import dev.shredmesh.node.platform.control.ControlServer;
+import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.net.Ports;
+import dev.shredmesh.node.platform.telemetry.StatusBoard;
+import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.ringcache.ShredCache;
 import dev.shredmesh.wire.key.Identity;
 import dev.shredmesh.wire.metric.Metrics;
@@ -23,5 +25,5 @@ public record Host(
         Ports ports,
         ShredCache cache,
         HotPath hotPath,
-        Status status,
+        StatusBoard status,
         ControlServer control) {}

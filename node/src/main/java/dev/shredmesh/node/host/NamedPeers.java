@@ -1,6 +1,6 @@
 package dev.shredmesh.node.host;
 
-import dev.shredmesh.node.settings.PeerAddress;
+import dev.shredmesh.node.platform.settings.PeerAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.ArrayList;

@@ -1,9 +1,9 @@
 package dev.shredmesh.node.host;
 
-import dev.shredmesh.node.leader.LeaderService;
-import dev.shredmesh.node.relay.HotPath;
+import dev.shredmesh.node.hotpath.HotPath;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.leader.LeaderSchedule;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -22,12 +22,9 @@ public final class Strain implements BooleanSupplier {
         this.validator = validator;
     }
 
-    public static Strain of(HotPath hotPath, LeaderService leaders) {
+    public static Strain of(HotPath hotPath, LeaderSchedule leaders, Optional<Pubkey> validator) {
         return new Strain(
-                hotPath::latestSlot,
-                () -> hotPath.isBackedUp(System.nanoTime()),
-                leaders.schedule(),
-                leaders.validatorIdentity().orElse(null));
+                hotPath::latestSlot, () -> hotPath.isBackedUp(System.nanoTime()), leaders, validator.orElse(null));
     }
 
     /** While ingress is backed up, and from the slot before the validator beside us leads to its last. */

@@ -1,4 +1,4 @@
-/** What the operator types: the environment, env files and their values, and the error for getting one wrong. */
+/** The error of the embedding API. Settings are read in {@code platform.settings}. */
 @NullMarked
 package dev.shredmesh.node.settings;
 

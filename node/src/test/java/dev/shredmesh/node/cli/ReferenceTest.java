@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.shredmesh.node.Node;
 import dev.shredmesh.node.fixture.NodeProcess;
-import dev.shredmesh.node.settings.Settings;
+import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.fixture.Vectors;
 import dev.shredmesh.wire.metric.Metrics;
@@ -79,7 +79,7 @@ class ReferenceTest {
 
     /** The table is the last thing on its page. */
     private static void assertTable(String page, String heading, Stream<List<String>> rows) throws IOException {
-        Path file = Vectors.checkout().resolve("docs").resolve(page);
+        Path file = Vectors.checkout().resolve("docs/reference").resolve(page);
         String text = Files.readString(file);
         String expected =
                 text.substring(0, text.indexOf(heading)) + heading + "\n" + heading.replaceAll("[^|]+", "---") + "\n"

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.shredmesh.node.fixture.NodeProcess;
-import dev.shredmesh.node.host.DataDirectory;
+import dev.shredmesh.node.platform.settings.DataDirectory;
 import dev.shredmesh.wire.key.Pubkey;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -11,7 +11,7 @@ public interface Links {
      * Opens a stream, over a connection that is shared or made for it. The handler hears {@link StreamHandler#onOpen}
      * or {@link StreamHandler#onClosed}, never before this returns.
      */
-    void open(Pubkey peer, Traffic traffic, StreamHandler handler);
+    void open(Pubkey peer, Purpose traffic, StreamHandler handler);
 
     /** Sets who makes the handler of each stream that a peer opens. A stream shows up with its first message. */
     void accept(Function<Stream, StreamHandler> acceptor);

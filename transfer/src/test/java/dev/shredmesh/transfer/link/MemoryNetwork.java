@@ -68,7 +68,7 @@ public final class MemoryNetwork {
         }
 
         @Override
-        public void open(Pubkey peer, Traffic traffic, StreamHandler handler) {
+        public void open(Pubkey peer, Purpose traffic, StreamHandler handler) {
             loop.schedule(2 * delayNs, () -> {
                 Host target = hosts.get(peer);
                 if (dead) {

@@ -1,0 +1,20 @@
+package dev.shredmesh.node.cli.console;
+
+import dev.shredmesh.node.platform.settings.Settings;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** {@code --env-file}, as a picocli mixin. */
+public final class EnvFileOption {
+    @Option(
+            names = "--env-file",
+            paramLabel = "F",
+            description = "Settings as NAME=value lines. They win over the environment.")
+    private @Nullable Path file;
+
+    /** The process's environment, under the file if one was given. */
+    public Settings settings() {
+        return file == null ? Settings.of(System.getenv()) : Settings.of(System.getenv(), file);
+    }
+}

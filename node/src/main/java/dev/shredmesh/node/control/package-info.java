@@ -1,5 +1,0 @@
-/** The Unix socket through which commands reach the running node. */
-@NullMarked
-package dev.shredmesh.node.control;
-
-import org.jspecify.annotations.NullMarked;

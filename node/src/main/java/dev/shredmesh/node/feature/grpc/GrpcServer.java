@@ -1,0 +1,151 @@
+package dev.shredmesh.node.feature.grpc;
+
+import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.node.platform.thread.Threads;
+import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.net.Addresses;
+import io.grpc.Attributes;
+import io.grpc.BindableService;
+import io.grpc.Server;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.ServerTransportFilter;
+import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
+import io.grpc.netty.NettyServerBuilder;
+import io.grpc.protobuf.services.HealthStatusManager;
+import io.grpc.protobuf.services.ProtoReflectionService;
+import io.grpc.protobuf.services.ProtoReflectionServiceV1;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The streams, with health and reflection, on one event loop. Making one binds its port. */
+public final class GrpcServer implements AutoCloseable {
+    private static final int MAX_REQUEST_BYTES = 256 << 10;
+    private static final int SPARE_CONNECTIONS = 64;
+    private static final int SPARE_CALLS = 32;
+    private static final int MAX_CALLS_PER_CONNECTION = 128;
+    private static final Attributes.Key<Boolean> IS_COUNTED = Attributes.Key.create("counted");
+
+    /** grpc-java logs a stack trace for each connection that fails, which any port scan would fill the log with. */
+    private static final java.util.logging.Logger CONNECTION_LOG =
+            java.util.logging.Logger.getLogger("io.grpc.netty.NettyServerTransport.connections");
+
+    /** And one for each client that hangs up in the middle of a message. */
+    private static final java.util.logging.Logger STREAM_LOG =
+            java.util.logging.Logger.getLogger("io.grpc.netty.NettyServerHandler");
+
+    private final EventLoopGroup loop =
+            new MultiThreadIoEventLoopGroup(1, Threads.daemons("grpc"), NioIoHandler.newFactory());
+    private final HealthStatusManager health = new HealthStatusManager();
+    private final Streams streams;
+    private final Server server;
+
+    /** The server's part of the status. */
+    public record State(String address, int subscribers, long cutOff) {}
+
+    public GrpcServer(GrpcSettings settings, Metrics metrics) {
+        CONNECTION_LOG.setLevel(java.util.logging.Level.WARNING);
+        STREAM_LOG.setLevel(java.util.logging.Level.SEVERE);
+        streams = new Streams(settings, metrics);
+        try {
+            server = builder(settings, metrics).build().start();
+        } catch (IOException e) {
+            stopLoop();
+            throw UserException.of(
+                    "SOF_GRPC_BIND=" + settings.bind(), e.getCause() instanceof IOException cause ? cause : e);
+        }
+    }
+
+    /** What feeds the streams. It ends them when it stops. */
+    public Plugin plugin() {
+        return streams;
+    }
+
+    public InetSocketAddress address() {
+        return (InetSocketAddress) server.getListenSockets().get(0);
+    }
+
+    public State state() {
+        return new State(Addresses.format(address()), streams.subscriberCount(), streams.cutOffCount());
+    }
+
+    @Override
+    public void close() {
+        health.enterTerminalState();
+        try {
+            if (!server.shutdown().awaitTermination(1, TimeUnit.SECONDS)) {
+                server.shutdownNow();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        stopLoop();
+    }
+
+    private NettyServerBuilder builder(GrpcSettings settings, Metrics metrics) throws IOException {
+        NettyServerBuilder builder = NettyServerBuilder.forAddress(
+                        settings.bind().resolve())
+                .channelType(NioServerSocketChannel.class)
+                .bossEventLoopGroup(loop)
+                .workerEventLoopGroup(loop)
+                .directExecutor()
+                .addTransportFilter(connectionLimit(settings.maxSubscribers() + SPARE_CONNECTIONS, metrics))
+                .intercept(new CallLimit(settings.maxSubscribers() + SPARE_CALLS, metrics))
+                .maxInboundMessageSize(MAX_REQUEST_BYTES)
+                .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
+                .handshakeTimeout(10, TimeUnit.SECONDS)
+                .maxConnectionIdle(5, TimeUnit.MINUTES)
+                .keepAliveTime(1, TimeUnit.MINUTES)
+                .permitKeepAliveTime(1, TimeUnit.SECONDS)
+                .permitKeepAliveWithoutCalls(true)
+                .addService(health.getHealthService())
+                .addService(ProtoReflectionServiceV1.newInstance())
+                .addService(olderReflection());
+        for (ServerServiceDefinition service : streams.services()) {
+            builder.addService(service);
+            health.setStatus(service.getServiceDescriptor().getName(), ServingStatus.SERVING);
+        }
+        return builder;
+    }
+
+    @SuppressWarnings("deprecation") // Many clients know only v1alpha.
+    private static BindableService olderReflection() {
+        return ProtoReflectionService.newInstance();
+    }
+
+    private static ServerTransportFilter connectionLimit(int limit, Metrics metrics) {
+        Semaphore connections = new Semaphore(limit);
+        Counter refusals =
+                metrics.counter("sof_grpc_refused_connections_total", "Connections closed because too many were open.");
+        metrics.gauge("sof_grpc_connections", "Open gRPC connections.", () -> limit - connections.availablePermits());
+        return new ServerTransportFilter() {
+            @Override
+            public Attributes transportReady(Attributes attributes) {
+                if (!connections.tryAcquire()) {
+                    refusals.increment();
+                    throw new IllegalStateException("more than " + limit + " connections"); // Closes this one.
+                }
+                return attributes.toBuilder().set(IS_COUNTED, true).build();
+            }
+
+            @Override
+            public void transportTerminated(@Nullable Attributes attributes) {
+                if (attributes != null && attributes.get(IS_COUNTED) != null) {
+                    connections.release();
+                }
+            }
+        };
+    }
+
+    private void stopLoop() {
+        loop.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(2, TimeUnit.SECONDS);
+    }
+}

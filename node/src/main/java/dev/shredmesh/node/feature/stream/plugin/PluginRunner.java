@@ -1,0 +1,171 @@
+package dev.shredmesh.node.feature.stream.plugin;
+
+import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.Retraction;
+import dev.shredmesh.forkgraph.graph.Reorg;
+import dev.shredmesh.forkgraph.graph.SlotStatus;
+import dev.shredmesh.forkgraph.plugin.Gap;
+import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.wire.entry.EntryCursor;
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.shred.AdmittedShred;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One plugin's thread. It is none of the node's watched threads: whatever the plugin throws or however long it blocks,
+ * the node stays healthy.
+ */
+final class PluginRunner implements PluginQueue.Handler {
+    private static final int SMALL_QUEUE_BYTES = 1 << 20;
+    private static final long LONGEST_SLEEP_NS = TimeUnit.SECONDS.toNanos(1);
+
+    final String name;
+    final Interests interests;
+    final PluginQueue queue;
+
+    private final Logger log = LoggerFactory.getLogger(Plugin.class);
+    private final EntryCursor entries = new EntryCursor();
+    private final Plugin plugin;
+    private final Thread thread;
+    private final Counter delivered;
+    private final Counter failures;
+    private volatile boolean isStopping;
+    private volatile boolean hasFailedToStart;
+
+    PluginRunner(String name, Plugin plugin, int queueBytes, Metrics metrics) {
+        this.name = name;
+        this.plugin = plugin;
+        interests = Interests.of(plugin);
+        queue = new PluginQueue(
+                name, interests.shreds() || interests.needsEntries() ? queueBytes : SMALL_QUEUE_BYTES, metrics);
+        delivered = metrics.counter(
+                "sof_plugin_events_total", "Events taken from a plugin's queue. A batch is one.", "plugin", name);
+        failures = metrics.counter("sof_plugin_failures_total", "Calls in which a plugin threw.", "plugin", name);
+        thread = new Thread(this::run, "plugin-" + name);
+        thread.setDaemon(true);
+        thread.setContextClassLoader(plugin.getClass().getClassLoader());
+    }
+
+    void start() {
+        thread.start();
+    }
+
+    void beginStop() {
+        isStopping = true;
+        LockSupport.unpark(thread);
+    }
+
+    void awaitStop(long deadlineNs) throws InterruptedException {
+        TimeUnit.NANOSECONDS.timedJoin(thread, deadlineNs - System.nanoTime());
+        if (thread.isAlive()) {
+            log.warn("Plugin {} did not stop in time", name);
+            thread.interrupt();
+        }
+    }
+
+    PluginState state() {
+        return new PluginState(
+                name, !hasFailedToStart, delivered.get(), queue.dropped(), failures.get(), queue.highWater());
+    }
+
+    @Override
+    public void onShred(AdmittedShred shred) {
+        long slot = shred.shred().slot();
+        try {
+            plugin.onShred(shred);
+        } catch (Throwable error) {
+            onFailure(error, slot);
+        }
+    }
+
+    @Override
+    public void onBatch(Batch batch) {
+        try {
+            plugin.onBatch(batch);
+        } catch (Throwable error) {
+            onFailure(error, batch.slot());
+        }
+        if (!interests.transactions()) {
+            return;
+        }
+        // Our own cursor, since the plugin may move the batch's.
+        for (entries.wrap(batch.buffer(), batch.offset(), batch.length()); entries.nextTransaction(); ) {
+            try {
+                plugin.onTransaction(batch, entries.transactionIndex(), entries.transaction());
+            } catch (Throwable error) {
+                onFailure(error, batch.slot());
+            }
+        }
+    }
+
+    @Override
+    public void onObject(Object event) {
+        long slot = Gap.UNKNOWN_SLOT;
+        try {
+            if (event instanceof SlotStatus status) {
+                slot = status.slot();
+                plugin.onSlotStatus(status);
+            } else if (event instanceof Reorg reorg) {
+                slot = reorg.detached().get(0).slot();
+                plugin.onReorg(reorg);
+            } else if (event instanceof Retraction retraction) {
+                slot = retraction.slot();
+                plugin.onRetraction(retraction);
+            } else {
+                tell((Gap) event);
+            }
+        } catch (Throwable error) {
+            onFailure(error, slot);
+        }
+    }
+
+    private void run() {
+        try {
+            plugin.onStart();
+        } catch (Throwable error) {
+            hasFailedToStart = true;
+            count(error);
+            return;
+        }
+        IntSupplier reader = queue.newReader(this);
+        while (!isStopping || queue.hasEvents()) {
+            int events = reader.getAsInt();
+            delivered.add(events);
+            if (events == 0) {
+                Thread.interrupted(); // A flag that the plugin left set would make every sleep a spin.
+                queue.await(LONGEST_SLEEP_NS);
+            }
+        }
+        try {
+            plugin.onStop();
+        } catch (Throwable error) {
+            count(error);
+        }
+    }
+
+    private void onFailure(Throwable error, long slot) {
+        count(error);
+        tell(new Gap(Gap.Cause.FAILURE, 1, slot, slot));
+    }
+
+    private void tell(Gap gap) {
+        try {
+            plugin.onGap(gap);
+        } catch (Throwable error) {
+            count(error);
+        }
+    }
+
+    /** Logs the 1st, 2nd, 4th, 8th failure and so on, so that a plugin that always throws cannot fill the log. */
+    private void count(Throwable error) {
+        failures.increment();
+        if (Long.bitCount(failures.get()) == 1) {
+            log.warn("Plugin {} threw; failures so far: {}", name, failures.get(), error);
+        }
+    }
+}

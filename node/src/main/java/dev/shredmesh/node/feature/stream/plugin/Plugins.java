@@ -1,0 +1,155 @@
+package dev.shredmesh.node.feature.stream.plugin;
+
+import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.BatchListener;
+import dev.shredmesh.forkgraph.batch.Retraction;
+import dev.shredmesh.forkgraph.graph.ForkListener;
+import dev.shredmesh.forkgraph.graph.Reorg;
+import dev.shredmesh.forkgraph.graph.SlotStatus;
+import dev.shredmesh.forkgraph.plugin.Gap;
+import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.wire.entry.TransactionView;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.shred.AdmittedShred;
+import dev.shredmesh.wire.shred.ShredListener;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.agrona.collections.ArrayUtil;
+
+/** Hands each event to the queue of every plugin that takes it. The stream thread calls the listeners, and never waits. */
+public final class Plugins implements ShredListener, BatchListener, ForkListener, AutoCloseable {
+    private static final long STOP_WAIT_NS = TimeUnit.SECONDS.toNanos(2);
+
+    private final int queueBytes;
+    private final Metrics metrics;
+    private PluginRunner[] runners = {};
+
+    public Plugins(int queueBytes, Metrics metrics) {
+        this.queueBytes = queueBytes;
+        this.metrics = metrics;
+    }
+
+    /** Before {@link #start}. A name that is taken gets a number. */
+    public void add(String name, Plugin plugin) {
+        List<String> taken = Arrays.stream(runners).map(runner -> runner.name).toList();
+        String unique = name;
+        for (int i = 2; taken.contains(unique); i++) {
+            unique = name + "-" + i;
+        }
+        try {
+            runners = ArrayUtil.add(runners, new PluginRunner(unique, plugin, queueBytes, metrics));
+        } catch (OutOfMemoryError e) {
+            throw new UserException(
+                    "no memory for the queue of plugin " + unique
+                            + ": lower SOF_PLUGIN_QUEUE_BYTES, or raise -XX:MaxDirectMemorySize",
+                    e);
+        }
+    }
+
+    public void start() {
+        Arrays.stream(runners).forEach(PluginRunner::start);
+    }
+
+    public boolean needsShreds() {
+        return Arrays.stream(runners).anyMatch(runner -> runner.interests.shreds());
+    }
+
+    /** Retractions come the same way as batches. */
+    public boolean needsEntries() {
+        return Arrays.stream(runners)
+                .anyMatch(runner -> runner.interests.needsEntries() || runner.interests.retractions());
+    }
+
+    /** A plugin that does nothing with the events that these take. */
+    public Optional<Plugin> standIn() {
+        if (runners.length == 0) {
+            return Optional.empty();
+        }
+        return Optional.of(needsShreds() ? new TakesAll() : needsEntries() ? new TakesEntries() : new Plugin() {});
+    }
+
+    public List<PluginState> states() {
+        return Arrays.stream(runners).map(PluginRunner::state).toList();
+    }
+
+    @Override
+    public void onShred(AdmittedShred admitted) {
+        for (PluginRunner runner : runners) {
+            if (runner.interests.shreds()) {
+                runner.queue.offer(admitted);
+            }
+        }
+    }
+
+    /** A batch is what plugins wait for, so it wakes them at once. */
+    @Override
+    public void onBatch(Batch batch) {
+        for (PluginRunner runner : runners) {
+            if (runner.interests.batches() || (runner.interests.transactions() && batch.transactionCount() > 0)) {
+                runner.queue.offer(batch);
+                runner.queue.flush();
+            }
+        }
+    }
+
+    @Override
+    public void onRetraction(Retraction retraction) {
+        offerToAll(retraction, retraction.slot());
+    }
+
+    @Override
+    public void onSlotStatus(SlotStatus status) {
+        offerToAll(status, status.slot());
+    }
+
+    @Override
+    public void onReorg(Reorg reorg) {
+        offerToAll(reorg, reorg.detached().get(0).slot());
+    }
+
+    public void onShredsLost(long count) {
+        offerToAll(new Gap(Gap.Cause.SHREDS_LOST, count, Gap.UNKNOWN_SLOT, Gap.UNKNOWN_SLOT), Gap.UNKNOWN_SLOT);
+    }
+
+    /** At the end of each duty cycle. */
+    public void flush() {
+        for (PluginRunner runner : runners) {
+            runner.queue.flush();
+        }
+    }
+
+    @Override
+    public void close() {
+        long deadlineNs = System.nanoTime() + STOP_WAIT_NS;
+        Arrays.stream(runners).forEach(PluginRunner::beginStop);
+        try {
+            for (PluginRunner runner : runners) {
+                runner.awaitStop(deadlineNs);
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private void offerToAll(Object event, long slot) {
+        for (PluginRunner runner : runners) {
+            runner.queue.offer(event, slot);
+        }
+    }
+
+    private static class TakesEntries implements Plugin {
+        @Override
+        public void onBatch(Batch batch) {}
+
+        @Override
+        public void onTransaction(Batch batch, int index, TransactionView transaction) {}
+    }
+
+    private static final class TakesAll extends TakesEntries {
+        @Override
+        public void onShred(AdmittedShred shred) {}
+    }
+}

@@ -1,0 +1,226 @@
+package dev.shredmesh.node.hotpath;
+
+import dev.shredmesh.node.platform.net.LibC;
+import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.net.UdpSocket;
+import dev.shredmesh.node.platform.net.Waiting;
+import dev.shredmesh.node.platform.settings.HostPort;
+import dev.shredmesh.node.platform.thread.Threads;
+import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.ringcache.Admission;
+import dev.shredmesh.ringcache.AdmissionListener;
+import dev.shredmesh.ringcache.ShredCache;
+import dev.shredmesh.wire.key.Ed25519;
+import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.leader.LeaderSchedule;
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.shred.AdmittedShred;
+import dev.shredmesh.wire.shred.Arrival;
+import dev.shredmesh.wire.shred.Origin;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.ToIntFunction;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.Agent;
+import org.agrona.concurrent.SleepingMillisIdleStrategy;
+
+/** Puts the hot path together, and lets the other services hook into it. Hooks are added before the threads start. */
+public final class HotPath implements AutoCloseable {
+    private final RelaySettings settings;
+    private final Network network;
+    private final Metrics metrics;
+    private final List<UdpSocket> feeds = new ArrayList<>();
+    private final Pulse pulse = new Pulse();
+    private final Receiver receiver;
+    private final Latency latency;
+    private final Forwarder forwarder;
+    private final Relay relay;
+    private final RelayAgent.Inlet inlet;
+    private final RelayAgent agent;
+    private final RelayStatus status;
+
+    public HotPath(
+            RelaySettings settings,
+            Network network,
+            ShredCache cache,
+            LeaderSchedule leaders,
+            Pubkey self,
+            Metrics metrics) {
+        this.settings = settings;
+        this.network = network;
+        this.metrics = metrics;
+        ThreadSettings threads = settings.threads;
+        Sources sources = new Sources(settings.cache.maxShreds(), metrics);
+        receiver = new Receiver(threads, network, metrics);
+        latency = new Latency(metrics);
+        forwarder = new Forwarder(
+                settings.destinations.stream()
+                        .map(name -> new Destination(name, network, metrics))
+                        .toList(),
+                latency);
+        relay = new Relay(
+                listener -> new Admission(
+                        cache, leaders, self, Ed25519.fastest().newVerifier(), listener, metrics, System.nanoTime()),
+                forwarder,
+                sources,
+                pulse,
+                metrics);
+        settings.shredVersion.ifPresent(relay.admission::shredVersion);
+        boolean isShared = threads.threading() == ThreadSettings.Threading.SHARED;
+        inlet = isShared
+                ? new SharedInlet(receiver, this::onDatagram, relay::flush)
+                : new DedicatedInlet(receiver, this::onDatagram, threads, metrics);
+        agent = new RelayAgent(
+                relay,
+                inlet,
+                isShared && threads.receiverCore().isPresent()
+                        ? pin(ThreadSettings.RECEIVER_CORE, threads.receiverCore())
+                        : pin(ThreadSettings.RELAY_CORE, threads.relayCore()));
+        status = new RelayStatus(
+                settings,
+                new RelayStatus.Parts(network, receiver, relay.admission, forwarder, sources, pulse, latency),
+                metrics);
+    }
+
+    /** Binds the operator's feeds and destinations, and gives the hot agents their threads. */
+    public void open(Threads threads) {
+        Feeds.open(settings.feeds, network, relay::onRefused, (socket, filter) -> {
+            feeds.add(socket);
+            receiver.add(socket, Origin.FEED, filter);
+        });
+        for (Destination destination : forwarder.destinations()) {
+            route(destination, threads);
+        }
+        Idle idle = settings.threads.idle();
+        threads.add(agent, idle.or(agent));
+        if (inlet instanceof DedicatedInlet dedicated) {
+            threads.add(
+                    dedicated.newReceivingAgent(pin(ThreadSettings.RECEIVER_CORE, settings.threads.receiverCore())),
+                    idle.or(Waiting.by(() -> receiver.await(RelayAgent.LONGEST_SLEEP_NS))));
+        }
+        threads.everySecond(() -> latency.advance(System.nanoTime()));
+    }
+
+    /** The hot path becomes the socket's only reader. What comes from it is always verified. */
+    public void addIngress(UdpSocket socket, Origin origin, IngressFilter filter) {
+        receiver.add(socket, origin, filter);
+    }
+
+    /** For shreds that another thread reads. The name labels the queue's metrics. */
+    public Injector newInjector(String name, int capacity) {
+        ShredQueue queue = new ShredQueue(name, capacity, metrics);
+        Counter packets = Receiver.packetCounter(metrics);
+        agent.addInjected(queue.newReader((kind, buffer, offset, length, arrival) -> {
+            packets.increment();
+            relay.admission.offer(buffer, offset, length, arrival);
+        }));
+        return new Injector(queue, this::wakeUp);
+    }
+
+    /**
+     * The listener runs on the relay thread, and must neither block nor allocate. Its {@code flush} follows each run of
+     * new shreds, after the operator's destinations are served; until then their bytes stay put, off the heap.
+     */
+    public void addListener(AdmissionListener listener) {
+        relay.addListener(listener);
+    }
+
+    /** An agent that shares the relay thread. It runs after each batch, on {@link #wakeUp}, and every 100 ms at least. */
+    public void addAgent(Agent guest) {
+        agent.addGuest(guest);
+    }
+
+    /**
+     * A queue of admitted shreds for another thread.
+     *
+     * @param capacity in whole shreds; the memory is taken now
+     * @param bytesToCopy on the relay thread: how much of each shred the consumer will read; 0 skips the shred
+     */
+    public Outlet newOutlet(String name, int capacity, ToIntFunction<AdmittedShred> bytesToCopy) {
+        Outlet outlet = new Outlet(new ShredQueue(name, capacity, metrics), bytesToCopy);
+        relay.addListener(outlet.newWriter());
+        return outlet;
+    }
+
+    /** From any thread. */
+    public void wakeUp() {
+        if (settings.threads.idle() == Idle.SLEEP) {
+            inlet.wakeUp();
+        }
+    }
+
+    /** For a listener: where the cache put the shred that it is being told of, a number below {@code cache().maxShreds()}. */
+    public int lastCell() {
+        return relay.admission.lastCell();
+    }
+
+    /** From any thread, once the cluster has told us. */
+    public void shredVersion(int version) {
+        relay.admission.shredVersion(version);
+    }
+
+    /** From any thread: the slot of the last live shred, or -1. */
+    public long latestSlot() {
+        return pulse.lastSlot();
+    }
+
+    /** From any thread: whether, in the last half second, shreds were more than 5 ms late for 50 ms on end. */
+    public boolean isBackedUp(long nowNs) {
+        return latency.isBackedUp(nowNs);
+    }
+
+    public RelaySettings settings() {
+        return settings;
+    }
+
+    public RelayStatus status() {
+        return status;
+    }
+
+    /** Where {@code SOF_BIND} and the multicast groups are bound, in order. */
+    public List<InetSocketAddress> feedAddresses() {
+        return feeds.stream().map(UdpSocket::localAddress).toList();
+    }
+
+    /** After the threads have stopped. */
+    @Override
+    public void close() {
+        feeds.forEach(UdpSocket::close);
+        forwarder.close();
+    }
+
+    private void onDatagram(int ingress, DirectBuffer buffer, int offset, int length, Arrival arrival) {
+        relay.onDatagram(receiver.ingress(ingress).filter(), buffer, offset, length, arrival);
+    }
+
+    private static void route(Destination destination, Threads threads) {
+        if (!destination.name.isLiteral()) {
+            threads.addBlocking(
+                    new NameResolver(destination, HostPort::resolve, System::nanoTime),
+                    new SleepingMillisIdleStrategy(1000));
+            return;
+        }
+        try {
+            destination.routeTo(destination.name.resolve());
+        } catch (IOException e) {
+            throw UserException.of("SOF_FORWARD_TO=" + destination.name, e);
+        }
+    }
+
+    private static Runnable pin(String setting, Optional<Integer> core) {
+        return () -> {
+            LibC.preferPromptWakeUp();
+            try {
+                if (core.isPresent()) {
+                    LibC.pinCurrentThread(core.get());
+                }
+            } catch (IOException e) {
+                throw UserException.of(setting + "=" + core.get() + ": expected a core that this process may use", e);
+            }
+        };
+    }
+}

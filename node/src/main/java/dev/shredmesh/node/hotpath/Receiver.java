@@ -1,0 +1,126 @@
+package dev.shredmesh.node.hotpath;
+
+import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.net.Poller;
+import dev.shredmesh.node.platform.net.ReceiveBatch;
+import dev.shredmesh.node.platform.net.UdpSocket;
+import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.shred.Arrival;
+import dev.shredmesh.wire.shred.Origin;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+/** Reads the sockets that take shreds, one batch from each in turn, so that a flood on one cannot shut out another. */
+final class Receiver implements AutoCloseable {
+    /** While the relay keeps up it reads this few at a time, so that the head of a burst does not wait for its tail. */
+    private static final int SIP = 16;
+
+    private final List<Ingress> ingresses = new CopyOnWriteArrayList<>();
+    private final ThreadSettings settings;
+    private final Poller poller;
+    private final Arrival arrival = new Arrival();
+    private final Counter packets;
+    private Ingress[] turns = {};
+    private boolean isBehind;
+
+    Receiver(ThreadSettings settings, Network network, Metrics metrics) {
+        this.settings = settings;
+        this.poller = network.newPoller();
+        this.packets = packetCounter(metrics);
+        metrics.family(
+                "sof_ingest_rxq_ovfl_drops_total",
+                "Datagrams that the kernel dropped because a receive buffer was full.",
+                Metrics.Kind.COUNTER,
+                samples -> samples.add((double) kernelDrops()));
+    }
+
+    static Counter packetCounter(Metrics metrics) {
+        return metrics.counter("sof_ingest_packets_seen_total", "Datagrams received on the sockets that take shreds.");
+    }
+
+    void add(UdpSocket socket, Origin origin, IngressFilter filter) {
+        try {
+            int granted = socket.requestReceiveBuffer(settings.receiveBufferBytes());
+            ingresses.add(new Ingress(
+                    turns.length,
+                    socket,
+                    socket.newReceiveBatch(settings.batchSize()),
+                    poller.add(socket),
+                    origin,
+                    filter,
+                    granted));
+            turns = ingresses.toArray(Ingress[]::new);
+        } catch (IOException e) {
+            throw UserException.of("SOF_UDP_RCVBUF=" + settings.receiveBufferBytes(), e);
+        }
+    }
+
+    /** Each datagram's kind is the id of its ingress. */
+    int poll(ShredQueue.RecordHandler handler, Runnable afterRead) {
+        int total = 0;
+        for (Ingress ingress : turns) {
+            if (settings.idle() != Idle.SLEEP || ingress.watch().takeReady()) {
+                total += drain(ingress, handler, afterRead);
+            }
+        }
+        isBehind = total >= settings.batchSize();
+        return total;
+    }
+
+    /** Notes which sockets are ready, having waited this long at most for one. */
+    void await(long timeoutNs) {
+        poller.poll(timeoutNs);
+    }
+
+    void wakeUp() {
+        poller.wakeUp();
+    }
+
+    Ingress ingress(int id) {
+        return turns[id];
+    }
+
+    List<Ingress> ingresses() {
+        return ingresses;
+    }
+
+    long kernelDrops() {
+        return ingresses.stream()
+                .mapToLong(ingress -> ingress.socket().kernelDrops())
+                .sum();
+    }
+
+    /** On the receiving thread. */
+    @Override
+    public void close() {
+        poller.close();
+    }
+
+    private int drain(Ingress ingress, ShredQueue.RecordHandler handler, Runnable afterRead) {
+        int limit = isBehind ? settings.batchSize() : Math.min(SIP, settings.batchSize());
+        int total = 0;
+        int count;
+        do {
+            count = read(ingress, limit, handler);
+            if (count > 0) {
+                afterRead.run();
+            }
+            total += count;
+        } while (count == limit && total < settings.batchSize());
+        return total;
+    }
+
+    private int read(Ingress ingress, int limit, ShredQueue.RecordHandler handler) {
+        ReceiveBatch batch = ingress.batch();
+        int count = batch.receive(limit);
+        packets.add(count);
+        for (int i = 0; i < count; i++) {
+            batch.source(i, arrival.set(ingress.origin(), batch.arrivalNs(i)).source());
+            handler.onRecord(ingress.id(), batch.buffer(), batch.offset(i), batch.length(i), arrival);
+        }
+        return count;
+    }
+}

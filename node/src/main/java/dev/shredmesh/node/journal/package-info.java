@@ -1,5 +1,0 @@
-/** The record of every admitted shred on disk: segments of Chronicle Queue, their retention, and their export. */
-@NullMarked
-package dev.shredmesh.node.journal;
-
-import org.jspecify.annotations.NullMarked;

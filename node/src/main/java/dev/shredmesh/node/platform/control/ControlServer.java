@@ -1,0 +1,140 @@
+package dev.shredmesh.node.platform.control;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.shredmesh.node.platform.thread.Threads;
+import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.wire.file.FileErrors;
+import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.metric.Metrics;
+import java.io.IOException;
+import java.net.StandardProtocolFamily;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Answers commands on a socket that only the node's user can open, each on a thread of its own. */
+public final class ControlServer implements AutoCloseable {
+    private static final int MAX_CONNECTIONS = 64;
+    private static final int MAX_REQUEST_BYTES = 1 << 20;
+
+    private final Logger log = LoggerFactory.getLogger(ControlServer.class);
+    private final Map<String, Handler> handlers = new ConcurrentHashMap<>();
+    private final ExecutorService connections = new ThreadPoolExecutor(
+            0, MAX_CONNECTIONS, 10, TimeUnit.SECONDS, new SynchronousQueue<>(), Threads.daemons("control"));
+    private final Path socket;
+    private final Counter refused;
+    private @Nullable ServerSocketChannel listener;
+
+    /** One command. It may block, and is interrupted when the node stops. */
+    @FunctionalInterface
+    public interface Handler {
+        /** Returns a record, list or map for {@link Json}. A {@link UserException} reaches the user as its line. */
+        Object handle(JsonNode arguments, Progress progress) throws IOException, InterruptedException;
+    }
+
+    @FunctionalInterface
+    public interface Progress {
+        /** Blocks while the client does not read, and throws once it has gone. */
+        void send(Object update) throws IOException;
+    }
+
+    public ControlServer(Path dataDir, Metrics metrics) {
+        this.socket = dataDir.resolve(ControlChannel.SOCKET);
+        this.refused = metrics.counter("sof_control_refused_total", "Commands refused because 64 were running.");
+    }
+
+    public void command(String name, Handler handler) {
+        if (handlers.putIfAbsent(name, handler) != null) {
+            throw new IllegalArgumentException("two commands are named " + name);
+        }
+    }
+
+    /** The caller holds the data directory's lock, so a socket that lies there is a dead node's. */
+    public void start() {
+        try {
+            ServerSocketChannel channel = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
+            listener = channel;
+            // Bound in a private directory and then moved, so that it is never open to others.
+            Path hidden = Files.createTempDirectory(socket.getParent(), "").resolve("s");
+            ControlChannel.withAddress(hidden, channel::bind);
+            Files.setPosixFilePermissions(hidden, PosixFilePermissions.fromString("rw-------"));
+            Files.move(hidden, socket, StandardCopyOption.ATOMIC_MOVE);
+            Files.delete(hidden.getParent());
+            Threads.daemons("control-accept").newThread(() -> accept(channel)).start();
+        } catch (IOException e) {
+            throw UserException.of(socket, e);
+        }
+    }
+
+    @Override
+    public void close() {
+        if (listener != null) {
+            CloseHelper.quietCloseAll(listener, () -> Files.deleteIfExists(socket));
+        }
+        connections.shutdownNow();
+    }
+
+    private void accept(ServerSocketChannel from) {
+        while (from.isOpen()) {
+            try {
+                dispatch(new ControlChannel(from.accept()));
+            } catch (IOException closedOrOutOfDescriptors) {
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(100));
+            }
+        }
+    }
+
+    private void dispatch(ControlChannel channel) throws IOException {
+        try {
+            connections.execute(() -> serve(channel));
+        } catch (RejectedExecutionException full) {
+            refused.increment();
+            try (channel) {
+                channel.write(Map.of("error", "the node is busy with " + MAX_CONNECTIONS + " other commands"));
+            }
+        }
+    }
+
+    private void serve(ControlChannel channel) {
+        try (channel) {
+            channel.write(answer(channel.read(MAX_REQUEST_BYTES), channel));
+        } catch (IOException | InterruptedException e) {
+            log.debug("A command ended early: {}", e.toString());
+        }
+    }
+
+    private Map<String, Object> answer(JsonNode request, ControlChannel channel) throws InterruptedException {
+        String command = request.path("command").asText();
+        Handler handler = handlers.get(command);
+        if (handler == null || request.path("version").asInt() != ControlChannel.VERSION) {
+            return Map.of(
+                    "error", "the running node does not offer '" + command + "'; restart it if it is an older version");
+        }
+        try {
+            return Map.of(
+                    "result",
+                    handler.handle(request.path("arguments"), update -> channel.write(Map.of("progress", update))));
+        } catch (UserException e) {
+            return Map.of("error", String.valueOf(e.getMessage()));
+        } catch (IOException e) {
+            return Map.of("error", command + ": " + FileErrors.reason(e));
+        } catch (RuntimeException e) {
+            log.error("The command '{}' failed", command, e);
+            return Map.of("error", command + " failed: " + e + "; the node's log has more");
+        }
+    }
+}

@@ -1,0 +1,156 @@
+package dev.shredmesh.node.platform.net;
+
+import dev.shredmesh.wire.net.Endpoint;
+import io.netty.channel.ChannelException;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.unix.Socket;
+import java.io.IOException;
+import java.lang.ref.Reference;
+import java.net.BindException;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import org.agrona.CloseHelper;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A Linux socket, of the address family that it is bound to. */
+final class LinuxUdpSocket extends UdpSocket {
+    static final int SOL_UDP = 17;
+    static final int UDP_SEGMENT = 103;
+
+    private static final int SOL_SOCKET = 1;
+    private static final int SO_RCVBUF = 8;
+    private static final int SO_SNDBUFFORCE = 32;
+    private static final int SO_RCVBUFFORCE = 33;
+    private static final int SO_TIMESTAMPNS = 35;
+    private static final int SO_MEMINFO = 55;
+    private static final int MEMINFO_DROPS = 8;
+    private static final int IPPROTO_IP = 0;
+    private static final int IP_TTL = 2;
+    private static final int IP_ADD_MEMBERSHIP = 35;
+    private static final int IPPROTO_IPV6 = 41;
+    private static final int IPV6_ADD_MEMBERSHIP = 20;
+    private static final int SEND_BUFFER_BYTES = 4 << 20;
+
+    final Socket socket;
+    final boolean isIpv6;
+    private final InetSocketAddress localAddress;
+    private final ByteBuffer memoryInfo =
+            ByteBuffer.allocateDirect((MEMINFO_DROPS + 1) * Integer.BYTES).order(ByteOrder.nativeOrder());
+
+    LinuxUdpSocket(InetSocketAddress address, boolean isShared) throws IOException {
+        Epoll.ensureAvailability();
+        isIpv6 = address.getAddress() instanceof Inet6Address;
+        int family = isIpv6 ? MessageVector.AF_INET6 : MessageVector.AF_INET;
+        socket = new Socket(LibC.check(LibC.socket(family, LibC.DGRAM_NONBLOCK_CLOEXEC, 0)));
+        try {
+            socket.setReuseAddress(isShared);
+            socket.setIntOpt(SOL_SOCKET, SO_TIMESTAMPNS, 1);
+            socket.setSendBufferSize(SEND_BUFFER_BYTES);
+            force(SO_SNDBUFFORCE, SEND_BUFFER_BYTES);
+            byte[] name = new byte[MessageVector.ADDRESS_LENGTH];
+            MessageVector.writeAddress(new UnsafeBuffer(name), 0, Endpoint.of(address), isIpv6);
+            LibC.check(LibC.bind(socket.intValue(), name, name.length));
+            localAddress = new InetSocketAddress(
+                    address.getAddress(), socket.localAddress().getPort());
+        } catch (IOException e) {
+            socket.close();
+            throw new BindException(e.getMessage());
+        }
+    }
+
+    @Override
+    public InetSocketAddress localAddress() {
+        return localAddress;
+    }
+
+    @Override
+    public int requestReceiveBuffer(int bytes) throws IOException {
+        socket.setReceiveBufferSize(bytes);
+        force(SO_RCVBUFFORCE, bytes);
+        // The kernel doubles what it grants, for its own book-keeping.
+        return socket.getIntOpt(SOL_SOCKET, SO_RCVBUF) / 2;
+    }
+
+    @Override
+    public synchronized long kernelDrops() {
+        try {
+            if (socket.isOpen()) {
+                socket.getRawOpt(SOL_SOCKET, SO_MEMINFO, memoryInfo.clear());
+            }
+            return Integer.toUnsignedLong(memoryInfo.getInt(MEMINFO_DROPS * Integer.BYTES));
+        } catch (IOException | ChannelException olderKernel) {
+            return 0;
+        }
+    }
+
+    @Override
+    public ReceiveBatch newReceiveBatch(int capacity) {
+        return new LinuxReceiveBatch(socket.intValue(), capacity);
+    }
+
+    @Override
+    public SendBatch newSendBatch(SendBatch.Results results) {
+        return new LinuxSendBatch(socket.intValue(), isIpv6, hasGso(), results);
+    }
+
+    @Override
+    public synchronized void sendWithHopLimit(InetSocketAddress to, int hops) {
+        Endpoint destination = Endpoint.of(to);
+        if (socket.isOpen() && destination.isIpv4()) {
+            MessageVector message = new MessageVector(1, 1);
+            message.destination(0, destination, isIpv6);
+            message.intControl(0, IPPROTO_IP, IP_TTL, hops);
+            try {
+                LibC.sendmmsg(socket.intValue(), message.addressOf(0), 1, 0);
+            } finally {
+                Reference.reachabilityFence(message);
+            }
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        CloseHelper.quietClose(socket::close);
+    }
+
+    @Override
+    void join(InetAddress group, NetworkInterface device) throws IOException {
+        // struct ipv6_mreq, or struct ip_mreqn with no local address.
+        ByteBuffer request =
+                ByteBuffer.allocateDirect(20).order(ByteOrder.nativeOrder()).put(group.getAddress());
+        if (isIpv6) {
+            socket.setRawOpt(
+                    IPPROTO_IPV6,
+                    IPV6_ADD_MEMBERSHIP,
+                    request.putInt(device.getIndex()).flip());
+        } else {
+            socket.setRawOpt(
+                    IPPROTO_IP,
+                    IP_ADD_MEMBERSHIP,
+                    request.putInt(0).putInt(device.getIndex()).flip());
+        }
+    }
+
+    /** A kernel from before GSO would ignore the request, and send one huge datagram. */
+    private boolean hasGso() {
+        try {
+            return socket.getIntOpt(SOL_UDP, UDP_SEGMENT) == 0;
+        } catch (IOException | ChannelException olderKernel) {
+            return false;
+        }
+    }
+
+    /** Passes the sysctl's cap where the process has CAP_NET_ADMIN, and says whether it had. */
+    private boolean force(int option, int bytes) {
+        try {
+            socket.setIntOpt(SOL_SOCKET, option, bytes);
+            return true;
+        } catch (IOException | ChannelException notPermitted) {
+            return false;
+        }
+    }
+}

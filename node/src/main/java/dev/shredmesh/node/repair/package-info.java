@@ -1,5 +1,0 @@
-/** Gives the repair client and server their settings, sockets, threads and status. */
-@NullMarked
-package dev.shredmesh.node.repair;
-
-import org.jspecify.annotations.NullMarked;

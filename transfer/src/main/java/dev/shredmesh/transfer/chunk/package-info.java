@@ -1,5 +1,0 @@
-/** Cuts bytes into chunks by their content, lists them in manifests, and compresses them. */
-@NullMarked
-package dev.shredmesh.transfer.chunk;
-
-import org.jspecify.annotations.NullMarked;

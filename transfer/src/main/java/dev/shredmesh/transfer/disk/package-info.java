@@ -1,5 +1,0 @@
-/** Files on disk: safe names, a transfer's files as one sequence of bytes, partial files and their checkpoints. */
-@NullMarked
-package dev.shredmesh.transfer.disk;
-
-import org.jspecify.annotations.NullMarked;

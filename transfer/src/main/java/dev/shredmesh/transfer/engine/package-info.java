@@ -1,5 +1,0 @@
-/** What the file engines share: messages, failures, worker lanes, rate limits, and the record of each transfer. */
-@NullMarked
-package dev.shredmesh.transfer.engine;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,106 @@
+package dev.shredmesh.transfer.file.disk;
+
+import dev.shredmesh.transfer.file.engine.Failure;
+import dev.shredmesh.transfer.file.engine.Fields;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileVisitResult;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.SimpleFileVisitor;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a send reads: one file, or the files and empty directories under a directory, in the order of their paths.
+ *
+ * @param skipped how many links, devices, pipes and sockets were left out
+ */
+public record SourceTree(List<LocalFile> files, FileTable table, int skipped) {
+    /** A link is followed only if it is the path itself. */
+    public static SourceTree of(Path path) throws IOException {
+        Path real = path.toRealPath();
+        Path name = path.normalize().getFileName();
+        if (name == null || !(Files.isRegularFile(real) || Files.isDirectory(real))) {
+            throw new Failure(Failure.Kind.REFUSED, path + " cannot be sent; name a regular file or a directory");
+        }
+        Walk walk = new Walk(real, name.toString());
+        Files.walkFileTree(real, walk);
+        walk.files.sort(Comparator.comparing(
+                file -> file.entry().path().getBytes(StandardCharsets.UTF_8), Arrays::compareUnsigned));
+        return new SourceTree(
+                walk.files,
+                new FileTable(walk.files.stream().map(LocalFile::entry).toList()),
+                walk.skipped);
+    }
+
+    public FileSpan open() {
+        return FileSpan.reading(table, file -> files.get(file).path());
+    }
+
+    public void checkUnchanged() throws IOException {
+        for (LocalFile file : files) {
+            file.checkUnchanged();
+        }
+    }
+
+    private static final class Walk extends SimpleFileVisitor<Path> {
+        final List<LocalFile> files = new ArrayList<>();
+        int skipped;
+        private final Path top;
+        private final String name;
+
+        Walk(Path top, String name) {
+            this.top = top;
+            this.name = name;
+        }
+
+        @Override
+        public FileVisitResult preVisitDirectory(Path directory, BasicFileAttributes attributes) {
+            return directory.endsWith(Staging.DIRECTORY) && !directory.equals(top)
+                    ? FileVisitResult.SKIP_SUBTREE
+                    : FileVisitResult.CONTINUE;
+        }
+
+        @Override
+        public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) throws IOException {
+            if (!attributes.isRegularFile()) {
+                skipped++;
+            } else if (Files.isReadable(file)) {
+                add(file);
+            } else {
+                return visitFileFailed(file, new AccessDeniedException(file.toString()));
+            }
+            return FileVisitResult.CONTINUE;
+        }
+
+        @Override
+        public FileVisitResult visitFileFailed(Path file, IOException error) {
+            throw Failure.disk(Fields.printable(file.toString()), error);
+        }
+
+        @Override
+        public FileVisitResult postVisitDirectory(Path directory, @Nullable IOException error) throws IOException {
+            if (error != null) {
+                return visitFileFailed(directory, error);
+            }
+            if (files.isEmpty() || !files.get(files.size() - 1).path().startsWith(directory)) {
+                add(directory);
+            }
+            return FileVisitResult.CONTINUE;
+        }
+
+        private void add(Path path) throws IOException {
+            if (files.size() == FileTable.MAX_FILES) {
+                throw new Failure(
+                        Failure.Kind.REFUSED, top + " has more than 65,535 files; send it in parts, or as an archive");
+            }
+            files.add(LocalFile.of(path, path.equals(top) ? name : name + "/" + top.relativize(path)));
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Relay budgets: the relay's ledger of grants, the receipts that it signs, and what a client makes of them. */
+@NullMarked
+package dev.shredmesh.transfer.link.grant;
+
+import org.jspecify.annotations.NullMarked;

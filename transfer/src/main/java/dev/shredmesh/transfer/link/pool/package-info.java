@@ -1,0 +1,5 @@
+/** A node's side of its relays: which it knows, where it holds reservations, and how they rank. */
+@NullMarked
+package dev.shredmesh.transfer.link.pool;
+
+import org.jspecify.annotations.NullMarked;

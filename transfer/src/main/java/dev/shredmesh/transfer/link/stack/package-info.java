@@ -1,0 +1,5 @@
+/** Puts one node's sockets, relay, role, tunnels and connections together. */
+@NullMarked
+package dev.shredmesh.transfer.link.stack;
+
+import org.jspecify.annotations.NullMarked;

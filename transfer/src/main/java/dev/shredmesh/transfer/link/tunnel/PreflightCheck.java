@@ -1,0 +1,70 @@
+package dev.shredmesh.transfer.link.tunnel;
+
+import dev.shredmesh.transfer.link.LinkFailure;
+import dev.shredmesh.transfer.link.Preflight;
+import dev.shredmesh.transfer.link.packet.Cause;
+import dev.shredmesh.transfer.link.pool.Carrier;
+import dev.shredmesh.wire.net.Addresses;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks a payload against the relay that is really in use. If it does not fit, the tunnel moves, once, to the best
+ * relay whose grant covers it. A direct path is left alone, and a relay with no known grant is tried with a warning.
+ */
+final class PreflightCheck implements PathRace.Listener {
+    private final Tunnel tunnel;
+    private final long payloadBytes;
+    private final Consumer<Preflight> answer;
+
+    PreflightCheck(Tunnel tunnel, long payloadBytes, Consumer<Preflight> answer) {
+        this.tunnel = tunnel;
+        this.payloadBytes = payloadBytes;
+        this.answer = answer;
+    }
+
+    void run() {
+        Carrier relay = tunnel.route.relay();
+        if (relay == null || payloadBytes == 0 || obstacle(relay) == null) {
+            answer.accept(Preflight.CLEAR);
+            return;
+        }
+        List<Carrier> roomy = tunnel.home.pool.rank(tunnel.peer(), false).stream()
+                .filter(other -> obstacle(other) == null)
+                .toList();
+        tunnel.move(roomy, this);
+    }
+
+    @Override
+    public void onFound(@Nullable Carrier relay, InetSocketAddress address) {
+        answer.accept(Preflight.CLEAR);
+    }
+
+    @Override
+    public void onNotFound(LinkFailure failure) {
+        Carrier relay = tunnel.route.relay();
+        Cause obstacle = relay == null ? null : obstacle(relay);
+        if (relay == null || obstacle == null) {
+            answer.accept(Preflight.CLEAR);
+        } else if (obstacle == Cause.NO_GRANT) {
+            answer.accept(new Preflight(
+                    null,
+                    "this node has no grant at relay %s; trying anyway, which works if %s has one"
+                            .formatted(Addresses.format(relay.address()), tunnel.name())));
+        } else {
+            // In case the receipt of an extension was lost.
+            relay.refresh();
+            answer.accept(new Preflight(tunnel.home.failures.tooLarge(obstacle, relay, payloadBytes, nowNs()), null));
+        }
+    }
+
+    private @Nullable Cause obstacle(Carrier relay) {
+        return relay.grant().obstacle(payloadBytes, nowNs());
+    }
+
+    private long nowNs() {
+        return tunnel.home.loop().nowNs();
+    }
+}

@@ -1,5 +1,0 @@
-/** The peers that the operator has added, and the versioned JSON files that hold such lists. */
-@NullMarked
-package dev.shredmesh.transfer.peer;
-
-import org.jspecify.annotations.NullMarked;

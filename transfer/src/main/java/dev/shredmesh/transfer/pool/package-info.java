@@ -1,5 +1,0 @@
-/** A node's side of its relays: which it knows, where it holds reservations, and how they rank. */
-@NullMarked
-package dev.shredmesh.transfer.pool;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Whether this node can be reached from outside, which it learns by asking others to dial back. */
-@NullMarked
-package dev.shredmesh.transfer.role;
-
-import org.jspecify.annotations.NullMarked;

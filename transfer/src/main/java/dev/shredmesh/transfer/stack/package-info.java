@@ -1,5 +1,0 @@
-/** Puts one node's sockets, relay, role, tunnels and connections together. */
-@NullMarked
-package dev.shredmesh.transfer.stack;
-
-import org.jspecify.annotations.NullMarked;

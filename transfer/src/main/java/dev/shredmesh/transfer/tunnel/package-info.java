@@ -1,8 +1,0 @@
-/**
- * Tunnels: a datagram path to one peer, under an id that stays while the path changes. QUIC runs on top and sees one
- * address, so a connection moves between relays, or from a relay to a punched hole, without noticing.
- */
-@NullMarked
-package dev.shredmesh.transfer.tunnel;
-
-import org.jspecify.annotations.NullMarked;

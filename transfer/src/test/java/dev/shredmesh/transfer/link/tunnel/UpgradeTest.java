@@ -1,0 +1,226 @@
+package dev.shredmesh.transfer.link.tunnel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.shredmesh.gossip.mesh.MeshPaths;
+import dev.shredmesh.transfer.link.LinkFailure;
+import dev.shredmesh.transfer.link.Preflight;
+import dev.shredmesh.transfer.link.grant.Grant;
+import dev.shredmesh.transfer.link.packet.PacketType;
+import dev.shredmesh.transfer.link.pool.PathSettings;
+import dev.shredmesh.transfer.link.stack.NoMesh;
+import dev.shredmesh.transfer.link.tunnel.Internet.Nat;
+import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.net.Addresses;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class UpgradeTest {
+    private Internet net;
+    private SimulatedCarrier relay;
+    private SimulatedNode a;
+    private SimulatedNode b;
+
+    @Property(tries = 25, seed = "1")
+    void coneNatsGoDirectDespiteLossAndThenTheCircuitCloses(@ForAll long seed) {
+        build(seed, Nat.CONE, Nat.CONE);
+        net.loss = 0.1;
+
+        SimulatedNode.User call = a.connect(b);
+
+        net.until(() -> call.isDirect() && b.lastInbound().isDirect(), 10);
+        assertThat(relay.server.status().circuits()).isOne();
+        net.until(() -> relay.server.status().circuits() == 0, 5);
+        assertThat(call.tunnel.directAddress()).isEqualTo(b.socket.address);
+        assertThat(relay.server.status().forwardedBytes()).isLessThan(20_000);
+        net.run(30);
+        assertThat(call.failure).isNull();
+    }
+
+    @Test
+    void bothEndsBeginToPunchAtTheSameMoment() {
+        build(1, Nat.CONE, Nat.CONE);
+        a.socket.delayNs = 70_000_000;
+        a.connect(b);
+        net.run(3);
+
+        assertThat(firstPunchNs(a)).isCloseTo(firstPunchNs(b), within(1_000_000L));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"SYMMETRIC, SYMMETRIC", "SYMMETRIC, CONE", "CONE, SYMMETRIC"})
+    void aSymmetricNatIsNotPunched(Nat first, Nat second) {
+        build(1, first, second);
+        SimulatedNode.User call = a.connect(b);
+        call.sendKilobytes(5);
+        net.run(100);
+
+        assertThat(net.count(PacketType.PUNCH)).isZero();
+        assertThat(a.tunnels.status().get(0).upgrade()).isEqualTo("symmetric_nat");
+        assertThat(b.lastInbound().receivedBytes).isEqualTo(5000);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"SYMMETRIC, NONE", "NONE, SYMMETRIC"})
+    void aSymmetricNatStillReachesAHostWithNone(Nat first, Nat second) {
+        build(1, first, second);
+        SimulatedNode.User call = a.connect(b);
+
+        net.until(() -> call.isDirect() && b.lastInbound().isDirect(), 2);
+    }
+
+    @Test
+    void nothingIsSentToAPrivateAddress() {
+        build(1, Nat.CONE, Nat.CONE);
+        a.connect(b);
+        net.run(5);
+
+        assertThat(net.log).noneMatch(flight -> Addresses.isPrivate(flight.to().getAddress()));
+    }
+
+    @Test
+    void aRunningFlowLosesNothingWhenALaterRoundMovesIt() {
+        build(1, Nat.CONE, Nat.CONE);
+        relay.server.grant(a.key(), Grant.UNLIMITED, Grant.UNLIMITED);
+        net.drop = flight -> flight.joins(a.ip(), b.ip());
+        SimulatedNode.User call = a.connect(b);
+        assertThat(call.preflight(1000)).isEqualTo(Preflight.CLEAR);
+        assertThat(b.metrics.value("sof_link_upgrades_total", "outcome", "failed"))
+                .isOne();
+
+        net.drop = flight -> false;
+        for (int i = 0; i < 4000; i++) {
+            call.sendKilobytes(1);
+            net.run(0.01);
+        }
+        net.run(1);
+
+        assertThat(call.isDirect()).isTrue();
+        assertThat(relay.server.status().circuits()).isZero();
+        assertThat(b.inbound).singleElement().matches(user -> user.receivedBytes == 4_000_000);
+    }
+
+    @Test
+    void aDirectPathThatKeepsDyingIsTriedLessAndLessOften() {
+        build(1, Nat.CONE, Nat.CONE);
+        relay.server.grant(a.key(), Grant.UNLIMITED, Grant.UNLIMITED);
+        net.drop = flight -> flight.joins(a.ip(), b.ip())
+                && flight.type() != PacketType.PUNCH
+                && flight.type() != PacketType.PUNCH_ACK;
+        SimulatedNode.User call = a.connect(b);
+
+        net.run(1000);
+
+        assertThat(call.failure).isNull();
+        // Waits of 30, 60, 120, 240 and 480 s; with no cooldown there would be some two hundred.
+        assertThat(b.metrics.value("sof_link_upgrades_total", "outcome", "direct"))
+                .isBetween(4L, 6L);
+        assertThat(call.relay()).isEqualTo(relay.key());
+    }
+
+    @Test
+    void anAddressThatAnswersBeatsEveryRelay() {
+        build(1, Nat.CONE, Nat.NONE);
+        b.socket.delayNs = 100_000_000;
+
+        SimulatedNode.User call = a.settle(a.dial(new Tunnels.Call(b.key(), b.socket.address, false)));
+        net.run(1);
+
+        assertThat(call.isDirect()).isTrue();
+        assertThat(relay.server.status().forwardedBytes()).isZero();
+        assertThat(relay.server.status().circuits()).isZero();
+    }
+
+    @Test
+    void aRestartedPeerEndsTheOldTunnelAtOnce() {
+        build(1, Nat.CONE, Nat.NONE);
+        SimulatedNode.User call = a.settle(a.dial(new Tunnels.Call(b.key(), b.socket.address, false)));
+        b.socket.isDead = true;
+        b = new SimulatedNode(net, "82.0.0.1", Nat.NONE, PathSettings.DEFAULTS, b.identity);
+
+        net.until(() -> call.failure != null, 2);
+
+        assertThat(call.failure.kind()).isEqualTo(LinkFailure.Kind.LOST);
+    }
+
+    @Test
+    void theMeshSocketsOfStrangersArePunchedAtTheirObservedAddresses() {
+        build(1, Nat.CONE, Nat.CONE);
+        a.added.clear();
+        b.added.clear();
+        Map<Pubkey, InetSocketAddress> punched = new HashMap<>();
+        a.mesh = mesh(new InetSocketAddress(a.ip(), 1111), punched);
+        b.mesh = mesh(new InetSocketAddress(b.ip(), 2222), punched);
+
+        seeker(a).onUnreachable(b.key(), true);
+        net.run(5);
+
+        assertThat(punched)
+                .isEqualTo(Map.of(
+                        a.key(), new InetSocketAddress(a.ip(), 1111), b.key(), new InetSocketAddress(b.ip(), 2222)));
+        assertThat(a.metrics.value("sof_link_mesh_upgrades_total", "outcome", "direct"))
+                .isOne();
+    }
+
+    @Test
+    void aStrangerCannotAimPunchesAtAThirdParty() {
+        build(1, Nat.CONE, Nat.CONE);
+        b.added.clear();
+        Map<Pubkey, InetSocketAddress> punched = new HashMap<>();
+        a.mesh = mesh(new InetSocketAddress("99.9.9.9", 53), new HashMap<>());
+        b.mesh = mesh(new InetSocketAddress(b.ip(), 2222), punched);
+
+        seeker(a).onUnreachable(b.key(), false);
+        net.run(10);
+
+        assertThat(b.inbound).hasSize(1);
+        assertThat(punched).isEmpty();
+    }
+
+    private void build(long seed, Nat first, Nat second) {
+        net = new Internet(seed);
+        relay = new SimulatedCarrier(net, "70.0.0.1");
+        a = new SimulatedNode(net, "81.0.0.1", first).pin(relay);
+        b = new SimulatedNode(net, "82.0.0.1", second).pin(relay);
+        a.befriend(b);
+        net.run(1);
+    }
+
+    private long firstPunchNs(SimulatedNode node) {
+        return net.log.stream()
+                .filter(flight ->
+                        flight.type() == PacketType.PUNCH && flight.from().equals(node.socket.address))
+                .findFirst()
+                .orElseThrow()
+                .atNs();
+    }
+
+    private static MeshSeeker seeker(SimulatedNode node) {
+        return new MeshSeeker(
+                node.tunnels,
+                (peer, isSelfChosen, answer) -> node.dial(new Tunnels.Call(peer, null, isSelfChosen)).onReady = answer);
+    }
+
+    private static MeshPaths mesh(InetSocketAddress observed, Map<Pubkey, InetSocketAddress> punched) {
+        return new NoMesh() {
+            @Override
+            public CompletableFuture<InetSocketAddress> observe(InetSocketAddress meshAddress) {
+                return CompletableFuture.completedFuture(observed);
+            }
+
+            @Override
+            public CompletableFuture<Boolean> punch(Pubkey peer, InetSocketAddress address) {
+                punched.put(peer, address);
+                return CompletableFuture.completedFuture(true);
+            }
+        };
+    }
+}
