@@ -13,6 +13,7 @@ import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.node.platform.net.NetworkSettings;
 import dev.shredmesh.node.platform.net.Ports;
 import dev.shredmesh.node.platform.settings.DataDirectory;
+import dev.shredmesh.node.platform.settings.Reloads;
 import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.platform.telemetry.StatusBoard;
 import dev.shredmesh.node.platform.telemetry.Version;
@@ -47,6 +48,7 @@ public final class Node implements AutoCloseable {
     private final RelaySettings relay;
     private final NetworkSettings network;
     private final Features features;
+    private final Reloads reloads;
     private final boolean isUnderstudy;
     private volatile boolean isClosing;
     private @Nullable Host host;
@@ -69,6 +71,7 @@ public final class Node implements AutoCloseable {
         relay = new RelaySettings(settings);
         network = NetworkSettings.of(settings);
         features = new Features(settings, network, isUnderstudy);
+        reloads = new Reloads(settings, next -> new Node(next).close());
         if (relay.feeds().needsLeaders() && !features.leaders.isConfigured()) {
             throw new UserException(
                     "shreds cannot be verified without their leaders: set SOF_RPC_URL, or SOF_LEADER_SCHEDULE, or, for a feed"
@@ -210,6 +213,7 @@ public final class Node implements AutoCloseable {
         status.warnings(hotPath.status()::warnings);
         ControlServer control = new ControlServer(dataDir.path(), metrics);
         control.command("status", (arguments, progress) -> status.read());
-        return new Host(identity, dataDir.path(), metrics, threads, sockets, ports, cache, hotPath, status, control);
+        return new Host(
+                identity, dataDir.path(), metrics, threads, sockets, ports, cache, hotPath, status, control, reloads);
     }
 }

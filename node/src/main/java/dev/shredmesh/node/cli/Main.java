@@ -32,6 +32,7 @@ import picocli.CommandLine.Command;
             DemoCommand.class,
             ConfigCommand.class,
             StatusCommand.class,
+            ReloadCommand.class,
             KeygenCommand.class,
             PubkeyCommand.class,
             InspectCommand.class,

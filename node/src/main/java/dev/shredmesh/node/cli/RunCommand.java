@@ -44,6 +44,7 @@ final class RunCommand implements Callable<Integer> {
             Logger log = LoggerFactory.getLogger(Node.class);
             settings.warnings().forEach(log::warn);
             node.start();
+            new Reloader(envFile, node.host()).listen();
             Threads threads = node.host().threads();
             Thread.setDefaultUncaughtExceptionHandler((thread, error) -> threads.fail(error));
             node.host().hotPath().status().warnings().forEach(log::warn);

@@ -4,6 +4,7 @@ import dev.shredmesh.node.hotpath.HotPath;
 import dev.shredmesh.node.platform.control.ControlServer;
 import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.node.platform.net.Ports;
+import dev.shredmesh.node.platform.settings.Reloads;
 import dev.shredmesh.node.platform.telemetry.StatusBoard;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.ringcache.ShredCache;
@@ -26,4 +27,5 @@ public record Host(
         ShredCache cache,
         HotPath hotPath,
         StatusBoard status,
-        ControlServer control) {}
+        ControlServer control,
+        Reloads reloads) {}

@@ -7,7 +7,7 @@ import java.io.IOException;
  * that {@code config} can check them. Services are opened and started in the order of their making, and closed in reverse.
  */
 public interface Service extends AutoCloseable {
-    /** Binds sockets and registers agents, listeners, metrics, status and commands. No agent runs yet. */
+    /** Binds sockets and registers agents, listeners, metrics, status, commands and reloads. No agent runs yet. */
     void open(Host host) throws IOException;
 
     /** Every service is open, and the agents run. */

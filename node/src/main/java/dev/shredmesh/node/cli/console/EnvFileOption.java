@@ -2,6 +2,7 @@ package dev.shredmesh.node.cli.console;
 
 import dev.shredmesh.node.platform.settings.Settings;
 import java.nio.file.Path;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -12,6 +13,10 @@ public final class EnvFileOption {
             paramLabel = "F",
             description = "Settings as NAME=value lines. They win over the environment.")
     private @Nullable Path file;
+
+    public Optional<Path> file() {
+        return Optional.ofNullable(file);
+    }
 
     /** The process's environment, under the file if one was given. */
     public Settings settings() {

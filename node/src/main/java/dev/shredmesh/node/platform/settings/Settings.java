@@ -14,7 +14,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -99,7 +101,7 @@ public final class Settings {
             String name, String defaultWords, Supplier<T> byDefault, Function<String, T> parser, String help) {
         String text = given.get(name);
         T value = text == null ? byDefault.get() : parse(name, text, parser);
-        rows.put(name, new Row(name, defaultWords, help, show(value, text == null ? defaultWords : text)));
+        rows.put(name, new Row(name, defaultWords, help, show(name, value, text == null ? defaultWords : text)));
         return value;
     }
 
@@ -119,7 +121,7 @@ public final class Settings {
         Map<T, String> items = new LinkedHashMap<>();
         for (String item : text.equalsIgnoreCase(OFF) ? List.<String>of() : split(text)) {
             T value = parse(name, item, parser);
-            items.putIfAbsent(value, show(value, item));
+            items.putIfAbsent(value, show(name, value, item));
         }
         String shown = String.join(",", items.values());
         rows.put(name, new Row(name, defaultText, help, shown.isEmpty() && !text.isEmpty() ? OFF : shown));
@@ -162,6 +164,31 @@ public final class Settings {
             }
         }
         return warnings;
+    }
+
+    boolean isDeclared(String name) {
+        return rows.containsKey(name);
+    }
+
+    /** These values, but another's for some names. Nothing has been read from the result. */
+    Settings with(Set<String> names, Settings other) {
+        Settings mixed = new Settings();
+        mixed.given.putAll(given);
+        names.forEach(name -> mixed.given.compute(name, (unused, old) -> other.given.get(name)));
+        return mixed;
+    }
+
+    /** Once both have been read. Another spelling of a value is no difference, unless a mask may hide one. */
+    List<Reloads.Difference> differencesFrom(Settings old) {
+        List<Reloads.Difference> differences = new ArrayList<>();
+        for (Row row : rows.values()) {
+            String was = old.rows.getOrDefault(row.name, row).value;
+            if (!Objects.equals(given.get(row.name), old.given.get(row.name))
+                    && (!was.equals(row.value) || was.contains(SecretUrl.MASK))) {
+                differences.add(new Reloads.Difference(row.name, was, row.value));
+            }
+        }
+        return differences;
     }
 
     private void overlay(Map<String, String> values) {
@@ -209,7 +236,10 @@ public final class Settings {
     }
 
     /** A value's own spelling where it has one that reads back, so that equal settings print alike. */
-    private static String show(Object value, String text) {
+    private static String show(String name, Object value, String text) {
+        if (isSecret(name)) {
+            return SecretUrl.MASK;
+        }
         if (value instanceof Enum<?> constant) {
             return Metrics.labelOf(constant);
         }
@@ -229,8 +259,16 @@ public final class Settings {
         return ours || plain ? value.toString() : text;
     }
 
+    /** No part of such a setting's value is ever shown. */
+    private static boolean isSecret(String name) {
+        return name.matches(".*_(TOKEN|HEADER)S?");
+    }
+
     /** A URL is masked in any setting, since it may have been put in the wrong one. */
     private static String masked(String name, String text) {
+        if (isSecret(name)) {
+            return SecretUrl.MASK;
+        }
         if (!name.endsWith("_URL") && !text.contains("://")) {
             return text;
         }
