@@ -14,7 +14,7 @@ import org.agrona.concurrent.ringbuffer.RingBuffer;
 import org.agrona.concurrent.ringbuffer.RingBufferDescriptor;
 
 /** A bounded ring between two threads. Each record is an arrival, the user's header and a datagram. A full ring drops and counts. */
-final class ShredQueue {
+public final class ShredQueue {
     static final int MAX_CAPACITY = 1 << 19;
     static final int FULL = -1;
 
@@ -26,7 +26,7 @@ final class ShredQueue {
     private volatile int highWaterBytes;
 
     /** Holds at least this many whole shreds. */
-    ShredQueue(String name, int capacity, Metrics metrics) {
+    public ShredQueue(String name, int capacity, Metrics metrics) {
         int bytes = BitUtil.findNextPositivePowerOfTwo(Math.max(MIN_CAPACITY, capacity) * RECORD_LENGTH);
         this.ring = new OneToOneRingBuffer(
                 new UnsafeBuffer(BufferUtil.allocateDirectAligned(bytes + RingBufferDescriptor.TRAILER_LENGTH, 64)));
@@ -59,7 +59,7 @@ final class ShredQueue {
         ring.commit(claimed - Arrival.LENGTH);
     }
 
-    boolean offer(int kind, DirectBuffer buffer, int offset, int length, Arrival arrival) {
+    public boolean offer(int kind, DirectBuffer buffer, int offset, int length, Arrival arrival) {
         int at = claim(kind, arrival, length);
         if (at != FULL) {
             buffer().putBytes(at, buffer, offset, length);
@@ -68,7 +68,7 @@ final class ShredQueue {
         return at != FULL;
     }
 
-    boolean hasRecords() {
+    public boolean hasRecords() {
         return ring.producerPosition() != ring.consumerPosition();
     }
 
@@ -77,16 +77,16 @@ final class ShredQueue {
     }
 
     /** The consumer's end. */
-    Reader newReader(RecordHandler handler) {
+    public Reader newReader(RecordHandler handler) {
         return new Reader(handler);
     }
 
     @FunctionalInterface
-    interface RecordHandler {
+    public interface RecordHandler {
         void onRecord(int kind, DirectBuffer buffer, int offset, int length, Arrival arrival);
     }
 
-    final class Reader implements MessageHandler {
+    public final class Reader implements MessageHandler {
         private final Arrival arrival = new Arrival();
         private final RecordHandler handler;
 
@@ -94,7 +94,7 @@ final class ShredQueue {
             this.handler = handler;
         }
 
-        int poll(int limit) {
+        public int poll(int limit) {
             int size = ring.size();
             if (size > highWaterBytes) {
                 highWaterBytes = size;
