@@ -17,6 +17,8 @@ public record Gap(Cause cause, long events, long lowestSlot, long highestSlot) {
         /** The plugin threw while it was handling the event. */
         FAILURE,
         /** The deshredder fell behind the relay and lost shreds, and so the batches that needed them. */
-        SHREDS_LOST
+        SHREDS_LOST,
+        /** A batch of the slot came whole, but is malformed, too long, or in a format that this release cannot read. */
+        UNDECODABLE
     }
 }

@@ -6,6 +6,7 @@ import dev.shredmesh.wire.key.Sha256;
 import dev.shredmesh.wire.key.Signer;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
 
 /**
  * Reads a legacy, v0 or v1 transaction where it lies. Offsets are into {@link #buffer()}, and only the methods that
@@ -22,6 +23,9 @@ public final class TransactionView {
     private static final int V1_MAX_INSTRUCTIONS = 64;
     private static final int V1_KNOWN_CONFIG = 0b11111;
     private static final int V1_PRIORITY_FEE = 0b11;
+
+    private static final int RECORD_HEADER_LENGTH = 56;
+    private static final TransactionFormat[] FORMATS = TransactionFormat.values();
 
     private final Cursor in = new Cursor();
     private final InstructionCursor instructions = new InstructionCursor();
@@ -163,6 +167,49 @@ public final class TransactionView {
     /** A copy of the whole transaction. */
     public byte[] toBytes() {
         return copy(offset, length());
+    }
+
+    /** The room that {@link #writeRecord} takes. The three record methods are the node's own, and not plugin API. */
+    public int recordLength() {
+        return RECORD_HEADER_LENGTH + length();
+    }
+
+    /** Copies the transaction with where its parts lie, so that the other end of a queue need not parse it again. */
+    @SuppressWarnings("EnumOrdinal") // The record never leaves the process.
+    public void writeRecord(MutableDirectBuffer to, int at) {
+        to.putInt(at, length());
+        to.putInt(at + 4, format.ordinal());
+        to.putInt(at + 8, signatureCount);
+        to.putInt(at + 12, signaturesAt - offset);
+        to.putInt(at + 16, headerAt - offset);
+        to.putInt(at + 20, keyCount);
+        to.putInt(at + 24, keysAt - offset);
+        to.putInt(at + 28, blockhashAt - offset);
+        to.putInt(at + 32, instructionCount);
+        to.putInt(at + 36, instructionsAt - offset);
+        to.putInt(at + 40, lookupCount);
+        to.putInt(at + 44, lookupsAt - offset);
+        to.putInt(at + 48, configMask);
+        to.putBytes(at + RECORD_HEADER_LENGTH, buffer(), offset, length());
+    }
+
+    /** Views what {@link #writeRecord} wrote. */
+    public void wrapRecord(DirectBuffer from, int at) {
+        offset = at + RECORD_HEADER_LENGTH;
+        int end = offset + from.getInt(at);
+        in.wrap(from, end, end);
+        format = FORMATS[from.getInt(at + 4)];
+        signatureCount = from.getInt(at + 8);
+        signaturesAt = offset + from.getInt(at + 12);
+        headerAt = offset + from.getInt(at + 16);
+        keyCount = from.getInt(at + 20);
+        keysAt = offset + from.getInt(at + 24);
+        blockhashAt = offset + from.getInt(at + 28);
+        instructionCount = from.getInt(at + 32);
+        instructionsAt = offset + from.getInt(at + 36);
+        lookupCount = from.getInt(at + 40);
+        lookupsAt = offset + from.getInt(at + 44);
+        configMask = from.getInt(at + 48);
     }
 
     /** The transaction's id in base58. */

@@ -3,6 +3,7 @@ package dev.shredmesh.node.feature.stream;
 import dev.shredmesh.forkgraph.batch.Deshredder;
 import dev.shredmesh.forkgraph.graph.ForkGraph;
 import dev.shredmesh.forkgraph.graph.ForkSettings;
+import dev.shredmesh.forkgraph.plugin.LookupTables;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.feature.leader.LeaderService;
 import dev.shredmesh.node.feature.stream.plugin.PluginDirectory;
@@ -50,6 +51,7 @@ public final class StreamService implements Service {
     private final Optional<Path> pluginDir;
     private final int pluginQueueBytes;
     private int rememberedSlots = Deshredder.REMEMBERED_SLOTS;
+    private LookupTables lookupTables = LookupTables.NONE;
     private @Nullable PluginDirectory directory;
     private @Nullable Plugins plugins;
 
@@ -102,6 +104,11 @@ public final class StreamService implements Service {
         embedded.add(0, Map.entry(name, plugin));
     }
 
+    /** Before this starts: what plugins are given to resolve addresses with. */
+    public void useLookupTables(LookupTables tables) {
+        lookupTables = tables;
+    }
+
     /**
      * For the warm-up, before this opens and after the real service has: takes the same paths as that one, with none of its
      * plugins, and forgets slots so soon that a short chain is new each time round.
@@ -129,7 +136,7 @@ public final class StreamService implements Service {
 
     @Override
     public void start() {
-        Objects.requireNonNull(plugins).start();
+        Objects.requireNonNull(plugins).start(lookupTables);
     }
 
     @Override

@@ -5,6 +5,7 @@ import dev.shredmesh.forkgraph.batch.Retraction;
 import dev.shredmesh.forkgraph.graph.Reorg;
 import dev.shredmesh.forkgraph.graph.SlotStatus;
 import dev.shredmesh.forkgraph.plugin.Gap;
+import dev.shredmesh.forkgraph.plugin.LookupTables;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.wire.entry.EntryCursor;
 import dev.shredmesh.wire.metric.Counter;
@@ -34,6 +35,7 @@ final class PluginRunner implements PluginQueue.Handler {
     private final Thread thread;
     private final Counter delivered;
     private final Counter failures;
+    private LookupTables tables = LookupTables.NONE;
     private volatile boolean isStopping;
     private volatile boolean hasFailedToStart;
 
@@ -51,7 +53,8 @@ final class PluginRunner implements PluginQueue.Handler {
         thread.setContextClassLoader(plugin.getClass().getClassLoader());
     }
 
-    void start() {
+    void start(LookupTables tables) {
+        this.tables = tables;
         thread.start();
     }
 
@@ -126,6 +129,7 @@ final class PluginRunner implements PluginQueue.Handler {
 
     private void run() {
         try {
+            plugin.onLookupTables(tables);
             plugin.onStart();
         } catch (Throwable error) {
             hasFailedToStart = true;

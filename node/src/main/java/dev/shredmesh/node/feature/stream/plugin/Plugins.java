@@ -7,6 +7,7 @@ import dev.shredmesh.forkgraph.graph.ForkListener;
 import dev.shredmesh.forkgraph.graph.Reorg;
 import dev.shredmesh.forkgraph.graph.SlotStatus;
 import dev.shredmesh.forkgraph.plugin.Gap;
+import dev.shredmesh.forkgraph.plugin.LookupTables;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.entry.TransactionView;
@@ -49,8 +50,8 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
         }
     }
 
-    public void start() {
-        Arrays.stream(runners).forEach(PluginRunner::start);
+    public void start(LookupTables tables) {
+        Arrays.stream(runners).forEach(runner -> runner.start(tables));
     }
 
     public boolean needsShreds() {

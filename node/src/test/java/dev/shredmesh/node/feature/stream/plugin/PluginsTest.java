@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.forkgraph.batch.Batch;
 import dev.shredmesh.forkgraph.batch.Retraction;
 import dev.shredmesh.forkgraph.plugin.Gap;
+import dev.shredmesh.forkgraph.plugin.LookupTables;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.embed.EmbeddedNode;
 import dev.shredmesh.node.fixture.ChainNode;
@@ -188,7 +189,7 @@ class PluginsTest {
     void everyPluginIsToldOfShredsThatTheDeshredderLost() {
         try (Plugins plugins = new Plugins(1 << 20, new Metrics())) {
             plugins.add("healthy", healthy);
-            plugins.start();
+            plugins.start(LookupTables.NONE);
             plugins.onShredsLost(7);
             plugins.flush();
             until(() -> !healthy.gaps.isEmpty());
