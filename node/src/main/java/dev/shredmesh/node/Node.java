@@ -195,6 +195,7 @@ public final class Node implements AutoCloseable {
         HotPath hotPath = new HotPath(relay, sockets, cache, features.leaders.schedule(), identity.pubkey(), metrics);
         resources.push(hotPath);
         hotPath.open(threads);
+        hotPath.follow(reloads);
 
         long startNs = System.nanoTime();
         StatusBoard status = new StatusBoard();

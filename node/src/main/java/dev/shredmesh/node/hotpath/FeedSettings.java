@@ -9,6 +9,7 @@ import dev.shredmesh.wire.net.IpLiteral;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * The operator's own feeds.
@@ -23,6 +24,8 @@ public record FeedSettings(
         List<Cidr> allowed,
         boolean isVerified,
         List<PortRange> turbinePorts) {
+
+    static final Set<String> RELOADABLE = Set.of("SOF_INGEST_ALLOW");
 
     private enum TrustMode {
         PUBLIC_UNTRUSTED,
@@ -41,7 +44,10 @@ public record FeedSettings(
                     "SOF_MULTICAST_INTERFACE", "expected the name of the interface for SOF_MULTICAST, such as eth0");
         }
         List<Cidr> allowed = settings.list(
-                "SOF_INGEST_ALLOW", "", Cidr::parse, "CIDR blocks that may send to SOF_BIND. Unset, all may.");
+                "SOF_INGEST_ALLOW",
+                "",
+                Cidr::parse,
+                "CIDR blocks that may send to SOF_BIND and the multicast groups. Unset, all may.");
         TrustMode mode = settings.choice(
                 "SOF_SHRED_TRUST_MODE",
                 TrustMode.PUBLIC_UNTRUSTED,

@@ -4,25 +4,27 @@ import dev.shredmesh.node.platform.net.SendBatch;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.ShredView;
 import java.util.List;
-import org.agrona.CloseHelper;
+import org.HdrHistogram.WriterReaderPhaser;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Sends every admitted shred to every destination, straight from the cache's memory, in as few GSO messages as it can. */
-final class Forwarder implements AutoCloseable {
+final class Forwarder {
     static final int CAPACITY = 128;
 
-    private final Destination[] destinations;
+    private static final long FLUSH_POLL_NS = 100_000;
+
+    private final WriterReaderPhaser sending = new WriterReaderPhaser();
     private final Latency latency;
     private final int[] dataOffsets = new int[CAPACITY];
     private final int[] codeOffsets = new int[CAPACITY];
     private final long[] arrivalsNs = new long[CAPACITY];
+    private volatile Destination.Route[] routes = {};
     private DirectBuffer cache = new UnsafeBuffer(0, 0);
     private int dataCount;
     private int codeCount;
 
-    Forwarder(List<Destination> destinations, Latency latency) {
-        this.destinations = destinations.toArray(Destination[]::new);
+    Forwarder(Latency latency) {
         this.latency = latency;
     }
 
@@ -39,8 +41,13 @@ final class Forwarder implements AutoCloseable {
     }
 
     void flush() {
-        for (Destination destination : destinations) {
-            send(destination);
+        long phase = sending.writerCriticalSectionEnter();
+        try {
+            for (Destination.Route route : routes) {
+                send(route);
+            }
+        } finally {
+            sending.writerCriticalSectionExit(phase);
         }
         long nowNs = System.nanoTime();
         for (int i = 0; i < dataCount + codeCount; i++) {
@@ -50,23 +57,24 @@ final class Forwarder implements AutoCloseable {
         codeCount = 0;
     }
 
-    List<Destination> destinations() {
-        return List.of(destinations);
-    }
-
-    @Override
-    public void close() {
-        CloseHelper.quietCloseAll(destinations);
+    /** From any other thread. Once it returns, the relay uses none of the former routes, so their sockets may be closed. */
+    void routes(List<Destination.Route> next) {
+        sending.readerLock();
+        try {
+            routes = next.toArray(Destination.Route[]::new);
+            sending.flipPhase(FLUSH_POLL_NS);
+        } finally {
+            sending.readerUnlock();
+        }
     }
 
     /** Data goes first: it is what a consumer waits for. */
-    private void send(Destination destination) {
-        Destination.Route route = destination.route();
-        if (route == null) {
-            destination.onFailed(0, dataCount + codeCount);
+    private void send(Destination.Route route) {
+        SendBatch batch = route.batch();
+        if (batch == null) {
+            route.results().onFailed(0, dataCount + codeCount);
             return;
         }
-        SendBatch batch = route.batch();
         batch.to(route.endpoint(), 0);
         for (int i = 0; i < dataCount; i++) {
             batch.add(cache, dataOffsets[i], ShredView.DATA_LENGTH);

@@ -4,7 +4,7 @@ import dev.shredmesh.node.platform.net.LibC;
 import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.node.platform.net.Waiting;
-import dev.shredmesh.node.platform.settings.HostPort;
+import dev.shredmesh.node.platform.settings.Reloads;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.ringcache.Admission;
@@ -20,24 +20,21 @@ import dev.shredmesh.wire.shred.Arrival;
 import dev.shredmesh.wire.shred.Origin;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.ToIntFunction;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.Agent;
-import org.agrona.concurrent.SleepingMillisIdleStrategy;
 
 /** Puts the hot path together, and lets the other services hook into it. Hooks are added before the threads start. */
 public final class HotPath implements AutoCloseable {
     private final RelaySettings settings;
-    private final Network network;
     private final Metrics metrics;
-    private final List<UdpSocket> feeds = new ArrayList<>();
     private final Pulse pulse = new Pulse();
     private final Receiver receiver;
     private final Latency latency;
-    private final Forwarder forwarder;
+    private final Feeds feeds;
+    private final Destinations destinations;
     private final Relay relay;
     private final RelayAgent.Inlet inlet;
     private final RelayAgent agent;
@@ -51,17 +48,13 @@ public final class HotPath implements AutoCloseable {
             Pubkey self,
             Metrics metrics) {
         this.settings = settings;
-        this.network = network;
         this.metrics = metrics;
         ThreadSettings threads = settings.threads;
         Sources sources = new Sources(settings.cache.maxShreds(), metrics);
         receiver = new Receiver(threads, network, metrics);
         latency = new Latency(metrics);
-        forwarder = new Forwarder(
-                settings.destinations.stream()
-                        .map(name -> new Destination(name, network, metrics))
-                        .toList(),
-                latency);
+        Forwarder forwarder = new Forwarder(latency);
+        destinations = new Destinations(forwarder, network, NameResolver.system(), metrics);
         relay = new Relay(
                 listener -> new Admission(
                         cache, leaders, self, Ed25519.fastest().newVerifier(), listener, metrics, System.nanoTime()),
@@ -69,6 +62,7 @@ public final class HotPath implements AutoCloseable {
                 sources,
                 pulse,
                 metrics);
+        feeds = new Feeds(settings.feeds, network, relay::onRefused, metrics);
         settings.shredVersion.ifPresent(relay.admission::shredVersion);
         boolean isShared = threads.threading() == ThreadSettings.Threading.SHARED;
         inlet = isShared
@@ -82,19 +76,15 @@ public final class HotPath implements AutoCloseable {
                         : pin(ThreadSettings.RELAY_CORE, threads.relayCore()));
         status = new RelayStatus(
                 settings,
-                new RelayStatus.Parts(network, receiver, relay.admission, forwarder, sources, pulse, latency),
+                new RelayStatus.Parts(network, receiver, relay.admission, feeds, destinations, sources, pulse, latency),
                 metrics);
     }
 
     /** Binds the operator's feeds and destinations, and gives the hot agents their threads. */
     public void open(Threads threads) {
-        Feeds.open(settings.feeds, network, relay::onRefused, (socket, filter) -> {
-            feeds.add(socket);
-            receiver.add(socket, Origin.FEED, filter);
-        });
-        for (Destination destination : forwarder.destinations()) {
-            route(destination, threads);
-        }
+        feeds.open(receiver, threads);
+        destinations.open(settings.forward);
+        threads.everySecond(destinations::refresh);
         Idle idle = settings.threads.idle();
         threads.add(agent, idle.or(agent));
         if (inlet instanceof DedicatedInlet dedicated) {
@@ -103,6 +93,12 @@ public final class HotPath implements AutoCloseable {
                     idle.or(Waiting.by(() -> receiver.await(RelayAgent.LONGEST_SLEEP_NS))));
         }
         threads.everySecond(() -> latency.advance(System.nanoTime()));
+    }
+
+    /** Lets a reload change the destinations and the feeds' allow-list. */
+    public void follow(Reloads reloads) {
+        reloads.on(ForwardSettings.RELOADABLE, next -> destinations.prepare(ForwardSettings.of(next)));
+        reloads.on(FeedSettings.RELOADABLE, next -> feeds.prepare(FeedSettings.of(next)));
     }
 
     /** The hot path becomes the socket's only reader. What comes from it is always verified. */
@@ -177,38 +173,32 @@ public final class HotPath implements AutoCloseable {
         return settings;
     }
 
+    public Feeds feeds() {
+        return feeds;
+    }
+
+    public Destinations destinations() {
+        return destinations;
+    }
+
     public RelayStatus status() {
         return status;
     }
 
     /** Where {@code SOF_BIND} and the multicast groups are bound, in order. */
     public List<InetSocketAddress> feedAddresses() {
-        return feeds.stream().map(UdpSocket::localAddress).toList();
+        return feeds.addresses();
     }
 
     /** After the threads have stopped. */
     @Override
     public void close() {
-        feeds.forEach(UdpSocket::close);
-        forwarder.close();
+        feeds.close();
+        destinations.close();
     }
 
     private void onDatagram(int ingress, DirectBuffer buffer, int offset, int length, Arrival arrival) {
         relay.onDatagram(receiver.ingress(ingress).filter(), buffer, offset, length, arrival);
-    }
-
-    private static void route(Destination destination, Threads threads) {
-        if (!destination.name.isLiteral()) {
-            threads.addBlocking(
-                    new NameResolver(destination, HostPort::resolve, System::nanoTime),
-                    new SleepingMillisIdleStrategy(1000));
-            return;
-        }
-        try {
-            destination.routeTo(destination.name.resolve());
-        } catch (IOException e) {
-            throw UserException.of("SOF_FORWARD_TO=" + destination.name, e);
-        }
     }
 
     private static Runnable pin(String setting, Optional<Integer> core) {

@@ -1,22 +1,19 @@
 package dev.shredmesh.node.hotpath;
 
-import dev.shredmesh.node.platform.settings.HostPort;
 import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.ringcache.CacheSettings;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.ShredChecks;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /** The settings of the hot path. */
 public final class RelaySettings {
-    private static final int MAX_DESTINATIONS = 256;
     private static final int FULL_SLOT_MS = 400;
 
     final FeedSettings feeds;
-    final List<HostPort> destinations;
+    final ForwardSettings forward;
     final Optional<Integer> shredVersion;
     final int slotTimeMs;
     final CacheSettings cache;
@@ -25,11 +22,7 @@ public final class RelaySettings {
 
     public RelaySettings(Settings settings) {
         feeds = FeedSettings.of(settings);
-        destinations = settings.list(
-                "SOF_FORWARD_TO", "", HostPort::parse, "Destinations that get every shred, as HOST:PORT; at most 256.");
-        if (destinations.size() > MAX_DESTINATIONS) {
-            throw settings.invalid("SOF_FORWARD_TO", "expected at most " + MAX_DESTINATIONS + " destinations");
-        }
+        forward = ForwardSettings.of(settings);
         shredVersion = settings.optional(
                 "SOF_SHRED_VERSION",
                 text -> (int) Values.whole(text, 0, 0xFFFF),
@@ -60,6 +53,10 @@ public final class RelaySettings {
 
     public FeedSettings feeds() {
         return feeds;
+    }
+
+    public ForwardSettings forward() {
+        return forward;
     }
 
     public CacheSettings cache() {

@@ -30,7 +30,8 @@ public final class RelayStatus {
             Network network,
             Receiver receiver,
             Admission admission,
-            Forwarder forwarder,
+            Feeds feeds,
+            Destinations destinations,
             Sources sources,
             Pulse pulse,
             Latency latency) {}
@@ -103,12 +104,8 @@ public final class RelayStatus {
                 .ifPresent(granted -> warnings.add("The receive buffer is capped at " + granted
                         + " bytes by net.core.rmem_max, and the kernel has dropped " + parts.receiver.kernelDrops()
                         + " datagrams: run 'sysctl -w net.core.rmem_max=" + wanted + "' and restart."));
-        for (Destination destination : parts.forwarder.destinations()) {
-            if (destination.route() == null) {
-                warnings.add("The destination " + destination.name
-                        + " does not resolve, and gets nothing: check SOF_FORWARD_TO.");
-            }
-        }
+        warnings.addAll(parts.feeds.warnings());
+        warnings.addAll(parts.destinations.warnings());
         return warnings;
     }
 
@@ -122,8 +119,6 @@ public final class RelayStatus {
                     metrics.value("sof_ingest_dropped_packets_total", "reason", Metrics.labelOf(reason)));
         }
         drops.values().removeIf(count -> count == 0);
-        List<Destination.Report> destinations =
-                parts.forwarder.destinations().stream().map(Destination::report).toList();
         int version = parts.admission.shredVersion();
         boolean hasPassedAny = parts.pulse.hasPassedAny();
         return new Report(
@@ -136,7 +131,7 @@ public final class RelayStatus {
                 metrics.value("sof_shred_admitted_total"),
                 metrics.value("sof_shred_rebuilt_total"),
                 metrics.value("sof_shred_dedupe_ingress_duplicate_drops_total"),
-                destinations.stream().mapToLong(Destination.Report::sent).sum(),
+                parts.destinations.sent(),
                 metrics.value("sof_relay_cache_entries"),
                 drops,
                 parts.latency.report(nowNs),
@@ -148,7 +143,7 @@ public final class RelayStatus {
                                 in.socket().kernelDrops()))
                         .toList(),
                 parts.sources.report(nowNs),
-                destinations,
+                parts.destinations.report(),
                 parts.pulse.slots.report(parts.pulse.lastSlot()));
     }
 
@@ -168,7 +163,7 @@ public final class RelayStatus {
     }
 
     private String outlet() {
-        if (settings.destinations.isEmpty()) {
+        if (parts.destinations.isEmpty()) {
             return ", but SOF_FORWARD_TO names no destination.";
         }
         boolean isCapped = parts.receiver.ingresses().stream()

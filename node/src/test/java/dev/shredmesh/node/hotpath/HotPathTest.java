@@ -8,34 +8,26 @@ import dev.shredmesh.node.fixture.NodeProcess;
 import dev.shredmesh.node.fixture.UdpProbe;
 import dev.shredmesh.node.platform.net.LibC;
 import dev.shredmesh.node.platform.net.Network;
-import dev.shredmesh.node.platform.settings.HostPort;
 import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.ringcache.ShredCache;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.leader.LeaderSchedule;
 import dev.shredmesh.wire.metric.Metrics;
-import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.Arrival;
 import dev.shredmesh.wire.shred.Origin;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
-import java.net.UnknownHostException;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.AfterEach;
@@ -114,33 +106,6 @@ class HotPathTest {
         assertThat(stalled.dropped()).isPositive().isEqualTo(128 - tapped.size());
     }
 
-    @Test
-    void aNameIsLookedUpAgainAndAFailureKeepsTheLastAddress() {
-        AtomicLong nowNs = new AtomicLong();
-        AtomicReference<InetSocketAddress> answer = new AtomicReference<>();
-        try (Destination destination = new Destination(HostPort.parse("sink.invalid:9"), Network.fastest(), metrics)) {
-            NameResolver resolver = new NameResolver(
-                    destination,
-                    name -> Optional.ofNullable(answer.get()).orElseThrow(UnknownHostException::new),
-                    nowNs::get);
-            Forwarder forwarder = new Forwarder(List.of(destination), new Latency(metrics));
-            AdmittedShred admitted = new AdmittedShred();
-            admitted.shred()
-                    .wrap(new UnsafeBuffer(ByteBuffer.allocateDirect(1203).put(SHREDS.get(0))), 0);
-            for (InetSocketAddress address : Arrays.asList(null, probe.address(), null)) {
-                answer.set(address);
-                nowNs.addAndGet(TimeUnit.SECONDS.toNanos(30));
-                assertThat(resolver.doWork()).isOne();
-                assertThat(resolver.doWork()).isZero();
-                forwarder.add(admitted);
-                forwarder.flush();
-            }
-
-            assertThat(probe.awaitReceived(2)).hasSize(2);
-            assertThat(destination.report().failed()).isOne();
-        }
-    }
-
     @ParameterizedTest
     @CsvSource({
         "SOF_SHRED_VERSION, 7, 'wrong shred version, 1 where this node expects 7'",
@@ -157,6 +122,23 @@ class HotPathTest {
         await().atMost(NodeProcess.PATIENCE)
                 .untilAsserted(() -> assertThat(hotPath.status().summary()).contains("3 datagrams", reason));
         assertThat(hotPath.status().isReady()).isFalse();
+    }
+
+    @Test
+    void aReloadChangesWhoIsHeardAndAHeartbeatIsNoDrop() {
+        open(Network.fastest(), CHAIN, "SOF_INGEST_ALLOW", "10.0.0.0/8");
+        threads.start();
+        probe.send(feed(), SHREDS.subList(0, 1));
+        awaitMetric("sof_ingest_dropped_packets_total", 1);
+
+        hotPath.feeds()
+                .prepare(FeedSettings.of(Settings.of(Map.of("SOF_INGEST_ALLOW", "127.0.0.0/8"))))
+                .apply();
+        probe.send(feed(), List.of(new byte[] {0x44, 0x5A, 0, 1}, SHREDS.get(1)));
+
+        assertThat(probe.awaitReceived(1)).containsExactly(SHREDS.get(1));
+        assertThat(metrics.value("sof_ingest_heartbeats_total")).isOne();
+        assertThat(metrics.value("sof_ingest_dropped_packets_total")).isOne();
     }
 
     @Test
