@@ -1,170 +1,185 @@
 package dev.shredmesh.bench.relay;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.shredmesh.bench.rig.Driver;
 import dev.shredmesh.bench.rig.FloorOption;
 import dev.shredmesh.bench.rig.Load;
 import dev.shredmesh.bench.rig.Measurement;
 import dev.shredmesh.bench.rig.Pace;
+import dev.shredmesh.bench.rig.Proc;
 import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.bench.rig.Subject;
-import dev.shredmesh.wire.net.Endpoint;
+import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.net.UdpSocket;
+import dev.shredmesh.wire.net.Addresses;
+import dev.shredmesh.wire.synthetic.ChainShape;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.StringJoiner;
 import java.util.concurrent.Callable;
-import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
         name = "relay",
-        description = "Drives the floor and then a node, each pinned to one core, and prints the ratios.")
+        description = "Sends the same shreds through the floor, a node and any other forwarder, in turns on one core,"
+                + " and prints the medians and their ratios to the floor.")
 public final class RelayRun implements Callable<Integer> {
+    private static final int SLOTS_PER_SECOND_AT_MOST = 10;
+
     @Mixin
     private final FloorOption floor = new FloorOption();
 
-    @Option(
-            names = "--rate",
-            split = ",",
-            description = "Shreds a second; each in turn. Default: the protocol's ceiling.")
-    private int[] rates = {163_840};
+    @Option(names = "--case", split = ",", description = "Of ${COMPLETION-CANDIDATES}. Default: all.")
+    private List<Case> cases = List.of(Case.values());
 
-    @Option(names = "--copies", split = ",", description = "Copies of each shred; each in turn.")
-    private int[] copyCounts = {1};
+    @Option(names = "--rate", description = "Shreds a second, instead of each case's own.")
+    private @Nullable Integer rate;
 
-    @Option(names = "--burst", description = "Shreds sent together.")
-    private int burst = 32;
+    @Option(names = "--copies", description = "Copies of each shred, likewise.")
+    private @Nullable Integer copies;
 
-    @Option(names = "--warm-up", description = "Seconds that are not counted.")
-    private double warmUpSeconds = 5;
+    @Option(names = "--burst", description = "Shreds sent together, likewise.")
+    private @Nullable Integer burst;
 
-    @Option(names = "--seconds", description = "Seconds that are.")
-    private double seconds = 5;
+    @Option(names = "--warm-up", description = "Seconds of each turn that are not counted. Default: ${DEFAULT-VALUE}.")
+    private double warmUpSeconds = 0.5;
 
-    @Option(names = "--rounds", description = "How often each pair is run.")
-    private int rounds = 1;
+    @Option(names = "--seconds", description = "Seconds that are. Default: ${DEFAULT-VALUE}.")
+    private double seconds = 2;
+
+    @Option(names = "--rounds", description = "Turns of each forwarder in each case. Default: ${DEFAULT-VALUE}.")
+    private int rounds = 5;
 
     @Option(names = "--set", paramLabel = "NAME=VALUE", description = "A setting for the node.")
     private Map<String, String> settings = new HashMap<>();
 
+    @Option(
+            names = "--other",
+            paramLabel = "NAME=PORT|COMMAND",
+            description = "One more forwarder: the loopback port of one that runs and sends to --sink, or a command"
+                    + " that takes the floor's arguments.")
+    private Map<String, String> others = new LinkedHashMap<>();
+
+    @Option(
+            names = "--sink",
+            paramLabel = "PORT",
+            description = "Where delays are measured. The fan cases' other destinations are the 15 ports below it.")
+    private int sinkPort;
+
+    @Option(names = "--no-gso-floor", description = "Leaves out the floor that uses GSO.")
+    private boolean skipsGsoFloor;
+
+    private final Table table = new Table();
+    private long nextSlot = ChainShape.DEFAULT_FIRST_SLOT;
+
     @Override
     public Integer call() throws IOException {
-        for (int rate : rates) {
-            Load load = Load.of(rate, warmUpSeconds + seconds);
-            Rig.pinDriver();
-            for (int copies : copyCounts) {
-                Pace pace = new Pace(rate, burst, copies, (int) (rate * warmUpSeconds) / burst * burst);
-                System.out.printf(
-                        Locale.ROOT,
-                        "%,d shreds/s, %d of each, in bursts of %d, JDK %d%n",
-                        rate,
-                        copies,
-                        burst,
-                        Runtime.version().feature());
-                List<Round> done = new ArrayList<>();
-                while (done.size() < rounds) {
-                    Round round = new Round(driveFloor(load, pace), driveNode(load, pace));
-                    done.add(round);
-                    printMedians("ratio", List.of(round));
-                }
-                if (rounds > 1) {
-                    printMedians("median of " + rounds + " rounds:", done);
-                }
+        Rig.pinProcess();
+        for (Case.Setup setup : Case.Setup.values()) {
+            List<Case> own = cases.stream().filter(each -> each.setup == setup).toList();
+            if (!own.isEmpty()) {
+                run(setup, own);
             }
         }
+        System.out.printf(
+                Locale.ROOT,
+                "%s, Linux %s, JDK %d: medians of %d rounds of %.1f s%n%n%s",
+                Proc.processor(),
+                System.getProperty("os.version"),
+                Runtime.version().feature(),
+                rounds,
+                seconds,
+                table);
         return 0;
     }
 
-    private Measurement driveFloor(Load load, Pace pace) throws IOException {
-        try (Driver driver = new Driver();
-                Subject subject = floor.start(List.of(driver.sink()))) {
-            Measurement outcome = driver.drive(load, subject.feed(), pace, subject::cpuNs);
-            System.out.println("  floor " + outcome);
-            return outcome;
-        }
-    }
-
-    private Measurement driveNode(Load load, Pace pace) throws IOException {
-        Map<String, String> all = new HashMap<>(settings);
-        try (Driver driver = new Driver()) {
-            all.put("SOF_FORWARD_TO", Endpoint.of(driver.sink()).toString());
-            try (Subject node = Subject.node(load, all, true)) {
-                // The first readings load classes and keep the compilers busy.
-                Usage.of(node);
-                List<Usage> usage = new ArrayList<>();
-                Measurement outcome = driver.drive(load, node.feed(), pace, () -> {
-                    // Reading the metrics costs the node time, which must fall outside the measured stretch.
-                    long cpuNs = node.cpuNs();
-                    usage.add(Usage.of(node));
-                    return usage.size() == 1 ? node.cpuNs() : cpuNs;
-                });
-                System.out.println("  node  " + outcome);
-                System.out.println("        " + usage.get(1).since(usage.get(0), outcome.sent()));
-                return outcome;
+    private void run(Case.Setup setup, List<Case> own) throws IOException {
+        List<UdpSocket> unread = new ArrayList<>();
+        List<Contender> contenders = new ArrayList<>();
+        try (Driver driver = new Driver(sinkPort)) {
+            for (int below = setup.destinations - 1; below > 0; below--) {
+                unread.add(Network.fastest().bind(Rig.loopback(sinkPort == 0 ? 0 : sinkPort - below)));
             }
-        }
-    }
-
-    private static void printMedians(String title, List<Round> rounds) {
-        System.out.printf(
-                "  %s cpu %s  p50 %s  p99 %s%n",
-                title,
-                medians(rounds, Measurement::cpuUsPerShred),
-                medians(rounds, outcome -> outcome.delayUs(50)),
-                medians(rounds, outcome -> outcome.delayUs(99)));
-    }
-
-    /** The ratio is taken within each round, because the machine's speed drifts between them. */
-    private static String medians(List<Round> rounds, ToDoubleFunction<Measurement> us) {
-        return String.format(
-                Locale.ROOT,
-                "%.2f (%.1f / %.1f us)",
-                median(rounds, round -> us.applyAsDouble(round.node) / us.applyAsDouble(round.floor)),
-                median(rounds, round -> us.applyAsDouble(round.node)),
-                median(rounds, round -> us.applyAsDouble(round.floor)));
-    }
-
-    private static double median(List<Round> rounds, ToDoubleFunction<Round> value) {
-        double[] sorted = rounds.stream().mapToDouble(value).sorted().toArray();
-        return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
-    }
-
-    private record Round(Measurement floor, Measurement node) {}
-
-    private record Usage(
-            Map<String, Long> cpuNs, long residentBytes, double allocatedBytes, double pauses, double pauseSeconds) {
-        static Usage of(Subject node) {
-            Map<String, Long> cpuNs = node.cpuNsByThread();
-            return new Usage(
-                    cpuNs,
-                    node.residentBytes(),
-                    node.metric("sof_thread_allocated_bytes_total", "thread=\"relay\""),
-                    node.metric("sof_jvm_pauses_total"),
-                    node.metric("sof_jvm_pause_seconds_total"));
-        }
-
-        String since(Usage start, int shreds) {
-            StringJoiner threads = new StringJoiner(", ");
-            cpuNs.forEach((name, ns) -> {
-                double us = (double) (ns - start.cpuNs.getOrDefault(name, 0L)) / 1e3 / shreds;
-                if (us >= 0.01) {
-                    threads.add(String.format(Locale.ROOT, "%s %.2f", name, us));
+            // The sink is served last.
+            List<InetSocketAddress> destinations = new ArrayList<>();
+            unread.forEach(socket -> destinations.add(socket.localAddress()));
+            destinations.add(driver.sink());
+            start(setup, destinations, contenders);
+            for (int round = 0; round < rounds; round++) {
+                for (Case each : own) {
+                    runRound(each, driver, contenders);
                 }
-            });
-            return String.format(
-                    Locale.ROOT,
-                    "resident %d -> %d MB, relay thread %.3f B a shred, %.0f pauses of %.0f ms in all; us by thread: %s",
-                    start.residentBytes / 1_000_000,
-                    residentBytes / 1_000_000,
-                    (allocatedBytes - start.allocatedBytes) / shreds,
-                    pauses - start.pauses,
-                    (pauseSeconds - start.pauseSeconds) * 1e3,
-                    threads);
+            }
+        } finally {
+            CloseHelper.closeAll(contenders);
+            CloseHelper.closeAll(unread);
+        }
+    }
+
+    private void start(Case.Setup setup, List<InetSocketAddress> destinations, List<Contender> into)
+            throws IOException {
+        into.add(Contender.floor(Table.FLOOR, floor.start(destinations)));
+        if (!skipsGsoFloor) {
+            into.add(Contender.floor("floor with GSO", floor.startWithGso(destinations)));
+        }
+        into.add(Contender.of("shredmesh", startNode(setup, destinations)));
+        for (Map.Entry<String, String> other : others.entrySet()) {
+            into.add(
+                    other.getValue().matches("\\d{1,5}")
+                            ? Contender.onPort(other.getKey(), Integer.parseInt(other.getValue()))
+                            : Contender.of(
+                                    other.getKey(), Subject.forwarder(Subject.words(other.getValue()), destinations)));
+        }
+    }
+
+    private Subject startNode(Case.Setup setup, List<InetSocketAddress> destinations) throws IOException {
+        Path dataDir = Files.createTempDirectory("shredmesh-bench");
+        int slots = (int) (rounds * cases.size() * (1 + (warmUpSeconds + seconds) * SLOTS_PER_SECOND_AT_MOST));
+        Map<String, String> all = setup.settings(dataDir);
+        all.put(
+                "SOF_LEADER_SCHEDULE",
+                Load.of(0, 0, nextSlot).writeLeaders(dataDir, slots).toString());
+        all.put("SOF_FORWARD_TO", destinations.stream().map(Addresses::format).collect(Collectors.joining(",")));
+        all.putAll(settings);
+        return Subject.node(dataDir, all, true);
+    }
+
+    private void runRound(Case each, Driver driver, List<Contender> contenders) throws IOException {
+        int perSecond = requireNonNullElse(rate, each.rate);
+        int together = requireNonNullElse(burst, each.burst);
+        Pace pace = new Pace(
+                perSecond,
+                together,
+                requireNonNullElse(copies, each.copies),
+                (int) (perSecond * warmUpSeconds) / together * together);
+        String title = String.format(
+                Locale.ROOT,
+                "%,d/s %s%s%s",
+                perSecond,
+                together == 1 ? "singly" : "in bursts of " + together,
+                pace.copies() == 1 ? "" : ", " + pace.copies() + " copies",
+                each.setup.description);
+        Load load = Load.of(perSecond, warmUpSeconds + seconds, nextSlot);
+        nextSlot = load.endSlot();
+        // Frees the last load, and leaves no collection for the middle of a turn.
+        System.gc();
+        for (Contender contender : contenders) {
+            Measurement outcome = contender.take(driver, load, pace);
+            table.add(title, contender.name, outcome);
+            System.err.printf("%-10s %-14s %s  [%s]%n", each, contender.name, outcome, contender.lastUsage());
         }
     }
 }

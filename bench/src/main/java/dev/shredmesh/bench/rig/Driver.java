@@ -19,6 +19,9 @@ import org.agrona.CloseHelper;
 public final class Driver implements AutoCloseable {
     private static final long QUIET_NS = TimeUnit.MILLISECONDS.toNanos(300);
 
+    /** Once nothing is missing: time for a repeat to show. */
+    private static final long SETTLED_NS = TimeUnit.MILLISECONDS.toNanos(20);
+
     private final UdpSocket sink;
     private final UdpSocket source;
     private final ReceiveBatch inbox;
@@ -27,7 +30,12 @@ public final class Driver implements AutoCloseable {
     private final byte[] right = new byte[UdpSocket.MAX_DATAGRAM];
 
     public Driver() throws IOException {
-        sink = Rig.bindLoopback();
+        this(0);
+    }
+
+    /** With the sink on this port, or on a free one for 0. */
+    public Driver(int sinkPort) throws IOException {
+        sink = Rig.bindLoopback(sinkPort);
         source = Rig.bindLoopback();
         inbox = sink.newReceiveBatch(64);
     }
@@ -59,7 +67,7 @@ public final class Driver implements AutoCloseable {
         for (int next = 0; next < load.size(); next += pace.burst()) {
             if (warmCpuNs < 0 && next >= pace.warmUpShreds()) {
                 // A subject that fell behind while it was cold catches up, and the pace starts over.
-                run.drainUntilQuiet();
+                run.drainUntilQuiet(next);
                 warmCpuNs = cpuNs.getAsLong();
                 warmNs = System.nanoTime();
                 startNs = warmNs - next * 1_000_000_000L / pace.shredsPerSecond();
@@ -81,7 +89,7 @@ public final class Driver implements AutoCloseable {
         }
         int sent = load.size() - pace.warmUpShreds();
         double rate = sent * 1e9 / (double) (System.nanoTime() - warmNs);
-        run.drainUntilQuiet();
+        run.drainUntilQuiet(load.size());
         return new Measurement(
                 sent, (int) run.delaysNs.getTotalCount(), run.wrong, rate, cpuNs.getAsLong() - warmCpuNs, run.delaysNs);
     }
@@ -92,7 +100,7 @@ public final class Driver implements AutoCloseable {
     }
 
     private final class Run {
-        final Histogram delaysNs = new Histogram(TimeUnit.MINUTES.toNanos(10), 3);
+        final Histogram delaysNs = new Histogram(TimeUnit.HOURS.toNanos(1), 3);
         final long[] sentNs;
         int wrong;
 
@@ -107,9 +115,11 @@ public final class Driver implements AutoCloseable {
             this.seen = new BitSet(load.size());
         }
 
-        void drainUntilQuiet() {
-            for (long lastNs = System.nanoTime(); System.nanoTime() - lastNs < QUIET_NS; ) {
+        void drainUntilQuiet(int sent) {
+            long lastNs = System.nanoTime();
+            for (int missing = 0; System.nanoTime() - lastNs < (missing < sent ? QUIET_NS : SETTLED_NS); ) {
                 lastNs = drain() ? System.nanoTime() : lastNs;
+                missing = seen.nextClearBit(missing);
             }
         }
 

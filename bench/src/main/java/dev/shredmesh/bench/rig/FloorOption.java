@@ -1,17 +1,18 @@
 package dev.shredmesh.bench.rig;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** {@code --floor}, as a picocli mixin. */
+/** The baseline of every ratio: {@code floor.c}, compiled on first use, or else {@code --floor}. A picocli mixin. */
 public final class FloorOption {
     @Option(
             names = "--floor",
@@ -20,20 +21,44 @@ public final class FloorOption {
                     "Another bare forwarder as the baseline. It is given LISTEN_PORT DEST_PORT[,DEST_PORT...] SECONDS.")
     private String command = "";
 
+    private @Nullable Path binary;
+
     /** Starts the floor on the subject's core, and returns once it listens. */
     public Subject start(List<InetSocketAddress> destinations) throws IOException {
-        int port = Rig.freePort();
-        List<String> line = new ArrayList<>(
-                command.isBlank()
-                        ? Subject.java(Floor.class)
-                        : List.of(command.strip().split("\\s+", -1)));
-        line.add(Integer.toString(port));
-        line.add(destinations.stream()
-                .map(address -> Integer.toString(address.getPort()))
-                .collect(Collectors.joining(",")));
-        line.add("600");
-        String bound = String.format(Locale.ROOT, ":%04X ", port);
-        return new Subject(Subject.pinned(line), Map.of(), Rig.loopback(port), null)
-                .await(() -> Files.readString(Path.of("/proc/net/udp")).contains(bound));
+        return Subject.forwarder(command.isBlank() ? List.of(binary()) : Subject.words(command), destinations);
+    }
+
+    /** As {@link #start}, but always our own floor, which sends the datagrams of one length as one message. */
+    public Subject startWithGso(List<InetSocketAddress> destinations) throws IOException {
+        return Subject.forwarder(List.of(binary(), "--gso"), destinations);
+    }
+
+    private String binary() throws IOException {
+        if (binary == null) {
+            Path made = Files.createTempFile("shredmesh-floor", "");
+            made.toFile().deleteOnExit();
+            compile(made);
+            binary = made;
+        }
+        return binary.toString();
+    }
+
+    private static void compile(Path to) throws IOException {
+        String cc = System.getenv().getOrDefault("CC", "cc");
+        Process compiler;
+        try {
+            compiler = new ProcessBuilder(cc, "-O2", "-x", "c", "-o", to.toString(), "-")
+                    .redirectError(ProcessBuilder.Redirect.INHERIT)
+                    .start();
+        } catch (IOException e) {
+            throw new IOException("the floor needs a C compiler: install cc, set CC, or pass --floor", e);
+        }
+        try (InputStream source = requireNonNull(FloorOption.class.getResourceAsStream("floor.c"));
+                OutputStream input = compiler.getOutputStream()) {
+            source.transferTo(input);
+        }
+        if (compiler.onExit().join().exitValue() != 0) {
+            throw new IOException(cc + " could not compile the floor");
+        }
     }
 }

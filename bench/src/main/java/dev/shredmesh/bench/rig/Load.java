@@ -34,14 +34,17 @@ public final class Load {
 
     /** At least this many shreds, in whole slots. About 1.2 KB each. */
     public Load(long seed, int setsPerSlot, int shreds) {
-        ChainShape shape = ChainShape.of(seed, setsPerSlot).withoutForks();
+        this(ChainShape.of(seed, setsPerSlot).withoutForks(), shreds);
+    }
+
+    private Load(ChainShape shape, int shreds) {
+        this.setsPerSlot = shape.setsPerSlot();
         int perSlot = setsPerSlot * ShredView.SHREDS_PER_SET;
         this.chain = new SyntheticChain(shape);
         this.firstSlot = shape.firstSlot();
-        this.setsPerSlot = setsPerSlot;
         this.slots = (shreds + perSlot - 1) / perSlot;
         this.positions = new int[slots * perSlot];
-        Random random = new Random(seed);
+        Random random = new Random(shape.seed());
         int position = 0;
         for (int i = 0; i < slots; i++) {
             SyntheticBlock block = chain.next();
@@ -59,9 +62,15 @@ public final class Load {
 
     /** For this many seconds at this rate, in slots of 200 ms. */
     public static Load of(int shredsPerSecond, double seconds) {
+        return of(shredsPerSecond, seconds, ChainShape.DEFAULT_FIRST_SLOT);
+    }
+
+    /** As above, from this slot. All such loads have the same leaders, so one node can take one after another. */
+    public static Load of(int shredsPerSecond, double seconds, long firstSlot) {
         int setsPerSlot =
                 Math.max(4, Math.min(ChainShape.MAX_SETS_PER_SLOT, shredsPerSecond / 5 / ShredView.SHREDS_PER_SET));
-        return new Load(1, setsPerSlot, (int) (shredsPerSecond * seconds));
+        return new Load(
+                ChainShape.of(1, setsPerSlot).withoutForks().from(firstSlot), (int) (shredsPerSecond * seconds));
     }
 
     public int size() {
@@ -70,6 +79,11 @@ public final class Load {
 
     public int slots() {
         return slots;
+    }
+
+    /** The slot after the last. */
+    public long endSlot() {
+        return firstSlot + slots;
     }
 
     public long entryBatches() {
@@ -86,9 +100,14 @@ public final class Load {
 
     /** A file for {@code SOF_LEADER_SCHEDULE}. */
     public Path writeLeaders(Path directory) throws IOException {
+        return writeLeaders(directory, slots);
+    }
+
+    /** As above, for later loads too. */
+    public Path writeLeaders(Path directory, int slotCount) throws IOException {
         return Files.write(
                 directory.resolve("leaders"),
-                LongStream.range(firstSlot, firstSlot + slots)
+                LongStream.range(firstSlot, firstSlot + slotCount)
                         .mapToObj(slot -> slot + " " + chain.leaderOf(slot))
                         .toList());
     }

@@ -7,6 +7,7 @@ import dev.shredmesh.node.platform.net.UdpSocket;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.List;
 
 /** The rig's fixed arrangement: loopback, the subject on the last core and the driver on the first. */
 public final class Rig {
@@ -28,6 +29,17 @@ public final class Rig {
         LibC.pinCurrentThread(0);
     }
 
+    /** Keeps this whole process off it: the compilers and the collector too. */
+    public static void pinProcess() throws IOException {
+        Proc.run(List.of(
+                "taskset",
+                "-a",
+                "-p",
+                "-c",
+                "0",
+                Long.toString(ProcessHandle.current().pid())));
+    }
+
     public static InetSocketAddress loopback(int port) {
         return new InetSocketAddress(InetAddress.getLoopbackAddress(), port);
     }
@@ -43,7 +55,7 @@ public final class Rig {
         }
     }
 
-    static UdpSocket bindLoopback(int port) throws IOException {
+    public static UdpSocket bindLoopback(int port) throws IOException {
         UdpSocket socket = Network.fastest().bind(loopback(port));
         socket.requestReceiveBuffer(64 << 20);
         return socket;

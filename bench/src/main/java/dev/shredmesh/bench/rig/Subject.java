@@ -7,7 +7,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.node.cli.Main;
 import dev.shredmesh.node.platform.control.ControlClient;
 import dev.shredmesh.wire.net.Endpoint;
-import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -21,8 +20,8 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.agrona.IoUtil;
 import org.jspecify.annotations.Nullable;
@@ -36,11 +35,12 @@ public final class Subject implements AutoCloseable {
     private final @Nullable Path dataDir;
 
     @FunctionalInterface
-    interface Condition {
+    private interface Condition {
         boolean holds() throws IOException;
     }
 
-    Subject(List<String> command, Map<String, String> environment, InetSocketAddress feed, @Nullable Path dataDir)
+    private Subject(
+            List<String> command, Map<String, String> environment, InetSocketAddress feed, @Nullable Path dataDir)
             throws IOException {
         ProcessBuilder builder = new ProcessBuilder(command).inheritIO();
         builder.environment().keySet().removeIf(name -> name.startsWith("SOF_"));
@@ -74,7 +74,31 @@ public final class Subject implements AutoCloseable {
         command.add("run");
         Subject node = new Subject(
                 isPinned ? pinned(command) : onCores("0-" + Rig.SUBJECT_CORE, command), environment, feed, dataDir);
-        return node.await(new ControlClient(dataDir)::isNodeRunning);
+        return node.await(node::isWarm);
+    }
+
+    /** Runs a command on the subject's core, with {@code LISTEN_PORT DEST_PORT[,DEST_PORT...] SECONDS} added. */
+    public static Subject forwarder(List<String> command, List<InetSocketAddress> destinations) throws IOException {
+        return forwarder(command, Map.of(), destinations);
+    }
+
+    /** As above, with these variables. */
+    public static Subject forwarder(
+            List<String> command, Map<String, String> environment, List<InetSocketAddress> destinations)
+            throws IOException {
+        int port = Rig.freePort();
+        List<String> line = new ArrayList<>(command);
+        line.add(Integer.toString(port));
+        line.add(destinations.stream().map(to -> Integer.toString(to.getPort())).collect(Collectors.joining(",")));
+        line.add("3600");
+        return new Subject(pinned(line), environment, Rig.loopback(port), null)
+                .await(() -> Proc.socketOn(port).isPresent());
+    }
+
+    public static List<String> words(String line) {
+        return Arrays.stream(line.split("\\s+", -1))
+                .filter(word -> !word.isEmpty())
+                .toList();
     }
 
     /** The command line of this JVM with the launcher's flags, and {@code SUBJECT_OPTS}. */
@@ -87,9 +111,7 @@ public final class Subject implements AutoCloseable {
         if (Runtime.version().feature() >= 24) {
             command.add("@" + etc.resolve("jvm-24.options"));
         }
-        Arrays.stream(System.getenv().getOrDefault("SUBJECT_OPTS", "").split("\\s+", -1))
-                .filter(flag -> !flag.isEmpty())
-                .forEach(command::add);
+        command.addAll(words(System.getenv().getOrDefault("SUBJECT_OPTS", "")));
         command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
         return command;
     }
@@ -114,31 +136,19 @@ public final class Subject implements AutoCloseable {
     }
 
     public Map<String, Long> cpuNsByThread() {
-        Map<String, Long> byName = new TreeMap<>();
-        for (File task : requireNonNull(proc("task").toFile().listFiles(), "the subject has died")) {
-            try {
-                String times = Files.readString(task.toPath().resolve("schedstat"));
-                byName.merge(
-                        Files.readString(task.toPath().resolve("comm")).strip(),
-                        Long.parseLong(times.substring(0, times.indexOf(' '))),
-                        Long::sum);
-            } catch (IOException ended) {
-                // The thread ended between the listing and the read.
-            }
-        }
-        return byName;
+        return Proc.cpuNsByThread(pid());
     }
 
     /** For a helper that stands for another host: from now on it gets little of a core that others want. */
     public void giveWay() throws IOException {
         List<String> command = new ArrayList<>(List.of("renice", "-n", "10", "-p"));
         command.addAll(List.of(requireNonNull(proc("task").toFile().list(), "the subject has died")));
-        new ProcessBuilder(command)
-                .redirectErrorStream(true)
-                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-                .start()
-                .onExit()
-                .join();
+        Proc.run(command);
+    }
+
+    /** Stops or continues the process, so that it does no work in another's time. */
+    public void setFrozen(boolean isFrozen) throws IOException {
+        Proc.run(List.of("sh", "-c", "kill -s " + (isFrozen ? "STOP " : "CONT ") + pid()));
     }
 
     public long residentBytes() {
@@ -198,8 +208,12 @@ public final class Subject implements AutoCloseable {
         }
     }
 
-    Subject await(Condition isUp) throws IOException {
-        for (long startNs = System.nanoTime(); !isUp.holds(); LockSupport.parkNanos(20_000_000)) {
+    private boolean isWarm() {
+        return control().isNodeRunning() && !status().at("/node/warming_up").asBoolean();
+    }
+
+    private Subject await(Condition isUp) throws IOException {
+        for (long startNs = System.nanoTime(); !isUp.holds(); LockSupport.parkNanos(100_000_000)) {
             if (!process.isAlive() || System.nanoTime() - startNs > PATIENCE.toNanos()) {
                 close();
                 throw new IOException("the subject did not start");
