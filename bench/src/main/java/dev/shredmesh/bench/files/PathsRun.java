@@ -33,9 +33,9 @@ final class PathsRun implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         try (Workspace work = place.open();
-                Subject relay = node(work, "relay", Map.of("SOF_CIRCUIT_MAX_DURATION", "30d"))) {
+                Subject carrier = node(work, "relay", Map.of("SOF_CIRCUIT_MAX_DURATION", "30d"))) {
             Map<String, String> relayed = Map.of(
-                    "SOF_CIRCUIT_RELAYS", key(relay) + "@" + address(relay, "circuit"), "SOF_HOLE_PUNCH", "false");
+                    "SOF_CIRCUIT_RELAYS", key(carrier) + "@" + address(carrier, "circuit"), "SOF_HOLE_PUNCH", "false");
             try (Subject source = node(work, "source", relayed);
                     Subject tcp = node(work, "tcp", Map.of());
                     Subject quic = node(work, "quic", Map.of("SOF_TRANSFER_TCP", "false"));
@@ -46,22 +46,22 @@ final class PathsRun implements Callable<Integer> {
                 for (Subject sink : List.of(tcp, quic, far)) {
                     introduce(sink, "source", source, null);
                 }
-                Workspace.command(relay, "relay", "grant", key(source), "--data", "unlimited", "--permanent");
-                measure(work, source, relay);
+                Workspace.command(carrier, "relay", "grant", key(source), "--data", "unlimited", "--permanent");
+                measure(work, source, carrier);
             }
         }
         return 0;
     }
 
-    private void measure(Workspace work, Subject source, Subject relay) throws IOException, InterruptedException {
+    private void measure(Workspace work, Subject source, Subject carrier) throws IOException, InterruptedException {
         Path file = work.noise("noise", megabytes * 1_000_000);
         System.out.println("MB/s    TCP   QUIC  relayed  relayed/QUIC  relay CPU s/GB");
         for (int round = 1; round <= rounds; round++) {
             double tcp = send(work, source, file, "tcp", "lan");
             double quic = send(work, source, file, "quic", "lan");
-            long cpuNs = relay.cpuNs();
+            long cpuNs = carrier.cpuNs();
             double relayed = send(work, source, file, "relayed", "relayed");
-            double cpuPerGb = (relay.cpuNs() - cpuNs) / 1e6 / megabytes;
+            double cpuPerGb = (carrier.cpuNs() - cpuNs) / 1e6 / megabytes;
             System.out.printf(
                     Locale.ROOT,
                     "%4d %6.0f %6.0f %8.0f %13.2f %15.2f%n",

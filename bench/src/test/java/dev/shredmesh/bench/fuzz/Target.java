@@ -16,7 +16,7 @@ enum Target {
     MESH(MeshTarget::new),
     FRAME(FrameTarget::new),
     TRANSFER(TransferTarget::new),
-    RELAY(RelayTarget::new),
+    RELAY(CarrierTarget::new),
     CAPTURE(CaptureTarget::new),
     JOURNAL(JournalTarget::new),
     ENV(TextTargets::env),

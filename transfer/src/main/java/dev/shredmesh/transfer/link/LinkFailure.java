@@ -17,9 +17,9 @@ public record LinkFailure(Kind kind, String message) {
         LOST,
         /** No path to the peer was found. */
         UNREACHABLE,
-        /** One end has not added the other, another key answered, or a relay grants nothing. Trying again does not help. */
+        /** One end has not added the other, another key answered, or a carrier grants nothing. Trying again does not help. */
         REFUSED,
-        /** A relay's budget, grant time or circuit time is used up or too small. Its operator can extend it. */
-        RELAY_LIMIT
+        /** A carrier's budget, grant time or circuit time is used up or too small. Its operator can extend it. */
+        CARRIER_LIMIT
     }
 }

@@ -6,6 +6,6 @@ public enum PathKind {
     LAN,
     /** Straight to any other address. */
     DIRECT,
-    /** Through a relay, against its budget. */
+    /** Through a carrier, against its budget. */
     RELAYED
 }

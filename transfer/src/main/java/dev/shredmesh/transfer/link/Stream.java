@@ -30,7 +30,7 @@ public interface Stream {
     void resumeReading();
 
     /**
-     * Checks that the path can carry this much more payload, parity included, and moves to a better relay if it cannot.
+     * Checks that the path can carry this much more payload, parity included, and moves to a better carrier if it cannot.
      * The answer comes later, on the loop, even if the stream has ended meanwhile.
      */
     void preflight(long payloadBytes, Consumer<Preflight> answer);

@@ -126,7 +126,7 @@ class DownloadTest {
     }
 
     @Test
-    void noBlockCrossesTwoRelays() {
+    void noBlockCrossesTwoCarriers() {
         me.host.path = PathKind.RELAYED;
         bob.host.bytesPerSec = 250_000;
         assertThat(cluster.succeed(me.download(NAME, alice, bob)).wireBytes()).isEqualTo(CONTENT.length);
@@ -234,7 +234,7 @@ class DownloadTest {
 
     @Test
     void anExhaustedBudgetWaitsForItsExtension() throws IOException {
-        LinkFailure exhausted = new LinkFailure(LinkFailure.Kind.RELAY_LIMIT, "the budget is used up");
+        LinkFailure exhausted = new LinkFailure(LinkFailure.Kind.CARRIER_LIMIT, "the budget is used up");
         Transfer transfer = me.download(NAME, alice);
         cluster.untilPercent(transfer, 50);
         me.host.preflight = bytes -> new Preflight(exhausted, null);

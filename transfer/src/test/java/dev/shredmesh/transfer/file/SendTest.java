@@ -312,7 +312,7 @@ class SendTest {
 
     @Test
     void aBudgetThatIsTooSmallFromTheStartIsFinalAndMovesNothing() throws IOException {
-        alice.host.preflight = bytes -> new Preflight(new LinkFailure(LinkFailure.Kind.RELAY_LIMIT, "budget"), null);
+        alice.host.preflight = bytes -> new Preflight(new LinkFailure(LinkFailure.Kind.CARRIER_LIMIT, "budget"), null);
         assertThat(cluster.failure(alice.send(file, bob))).isEqualTo("budget");
         cluster.settle();
         assertThat(alice.host.sentBytes).isLessThan(1000);
@@ -321,7 +321,7 @@ class SendTest {
 
     @Test
     void anExhaustedBudgetWaitsForItsExtension() throws IOException {
-        LinkFailure exhausted = new LinkFailure(LinkFailure.Kind.RELAY_LIMIT, "the budget is used up");
+        LinkFailure exhausted = new LinkFailure(LinkFailure.Kind.CARRIER_LIMIT, "the budget is used up");
         alice.host.bytesPerSec = 10_000_000;
         Transfer transfer = alice.send(file, bob);
         cluster.untilPercent(transfer, 50);

@@ -19,7 +19,7 @@ final class Follower {
     /** Where the error stream is a log, progress is a line this often. */
     private static final long LOG_EVERY_MS = 2000;
 
-    /** The node waits an hour for a relay's grant. A script should not. */
+    /** The node waits an hour for a carrier's grant. A script should not. */
     private static final long PATIENCE_MS = 60_000;
 
     private static final String CLEAR_LINE = "\r\u001B[K";

@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-/** {@code relay grant|extend|revoke|grants}, for the node that runs the relay. */
+/** {@code relay grant|extend|revoke|grants}, for the node that runs the carrier. */
 @Command(
         name = "relay",
         description = "Sets how much each peer may send through this node's relay.",

@@ -52,16 +52,16 @@ public final class GrantDesk {
     }
 
     void serve(ControlServer control) {
-        serve(control, GRANT, (relay, asked) -> relay.grant(key(asked), asked.budgetBytes(), asked.durationMs()));
+        serve(control, GRANT, (carrier, asked) -> carrier.grant(key(asked), asked.budgetBytes(), asked.durationMs()));
         serve(
                 control,
                 EXTEND,
-                (relay, asked) -> relay.extend(
+                (carrier, asked) -> carrier.extend(
                         key(asked),
                         asked.budgetBytes() == 0 ? OptionalLong.empty() : OptionalLong.of(asked.budgetBytes()),
                         asked.durationMs()));
-        serve(control, REVOKE, (relay, asked) -> relay.revoke(key(asked)));
-        control.command(LIST, (arguments, progress) -> withRelay(CarrierServer::grants).stream()
+        serve(control, REVOKE, (carrier, asked) -> carrier.revoke(key(asked)));
+        control.command(LIST, (arguments, progress) -> withCarrier(CarrierServer::grants).stream()
                 .map(this::row)
                 .toList());
     }
@@ -80,7 +80,7 @@ public final class GrantDesk {
     private void serve(ControlServer control, String command, BiFunction<CarrierServer, Request, Grant> change) {
         control.command(command, (arguments, progress) -> {
             Request request = Json.as(arguments, Request.class);
-            Grant grant = withRelay(relay -> change.apply(relay, request));
+            Grant grant = withCarrier(carrier -> change.apply(carrier, request));
             LOG.info("{} {}: {}", command, grant.peer(), Amounts.bytes(grant.budgetBytes()));
             try {
                 file.save();
@@ -92,12 +92,12 @@ public final class GrantDesk {
         });
     }
 
-    private <T> T withRelay(Function<CarrierServer, T> task) {
-        if (!stack.hasRelay()) {
+    private <T> T withCarrier(Function<CarrierServer, T> task) {
+        if (!stack.hasCarrier()) {
             throw new UserException("this node runs no relay, since SOF_ROLE=private; run the command on the relay");
         }
         try {
-            return stack.withRelay(task);
+            return stack.withCarrier(task);
         } catch (IllegalArgumentException e) {
             throw new UserException(String.valueOf(e.getMessage()), e);
         }

@@ -10,9 +10,9 @@ import dev.shredmesh.transfer.link.stack.LinkSettings;
 import java.time.Duration;
 import java.util.List;
 
-/** The settings of connections, relays and the role. */
-record LinkFeatureSettings(LinkSettings links, List<PeerAddress> relays) {
-    static final String RELAYS = "SOF_CIRCUIT_RELAYS";
+/** The settings of connections, carriers and the role. */
+record LinkFeatureSettings(LinkSettings links, List<PeerAddress> carriers) {
+    static final String CARRIERS = "SOF_CIRCUIT_RELAYS";
 
     static LinkFeatureSettings of(Settings settings, NetworkSettings network) {
         Role role = settings.choice(
@@ -24,18 +24,18 @@ record LinkFeatureSettings(LinkSettings links, List<PeerAddress> relays) {
                 "SOF_ROLE_CHECK_INTERVAL",
                 "10s",
                 "Between dial-back checks while the role is in doubt. Four in a row decide.");
-        List<PeerAddress> relays = settings.list(
-                RELAYS,
+        List<PeerAddress> carriers = settings.list(
+                CARRIERS,
                 "",
                 PeerAddress::parse,
                 "Relays to stay reserved at, as PUBKEY@HOST:PORT of their circuit port.");
-        if (relays.stream().map(PeerAddress::pubkey).distinct().count() < relays.size()) {
-            throw settings.invalid(RELAYS, "expected each key once");
+        if (carriers.stream().map(PeerAddress::pubkey).distinct().count() < carriers.size()) {
+            throw settings.invalid(CARRIERS, "expected each key once");
         }
         boolean useTcp = settings.bool(
                 "SOF_TRANSFER_TCP", true, "Send bulk data on direct paths by TLS over TCP, which is faster than QUIC.");
         return new LinkFeatureSettings(
-                new LinkSettings(role, interval, paths(settings, network), relay(settings), useTcp), relays);
+                new LinkSettings(role, interval, paths(settings, network), carrier(settings), useTcp), carriers);
     }
 
     private static PathSettings paths(Settings settings, NetworkSettings network) {
@@ -43,13 +43,13 @@ record LinkFeatureSettings(LinkSettings links, List<PeerAddress> relays) {
         return new PathSettings(
                 settings.integer(
                         "SOF_CIRCUIT_MAX_RELAYS",
-                        usual.maxRelays(),
+                        usual.maxCarriers(),
                         0,
                         16,
                         "The node picks relays by itself until it is reserved at this many."),
                 settings.integer(
                         "SOF_CIRCUIT_MAX_PEERS_PER_RELAY",
-                        usual.maxPeersPerRelay(),
+                        usual.maxPeersPerCarrier(),
                         1,
                         16,
                         "Peers that the operator did not name, on one relay at a time."),
@@ -72,7 +72,7 @@ record LinkFeatureSettings(LinkSettings links, List<PeerAddress> relays) {
                         "Try to turn each relayed connection into a direct one."));
     }
 
-    private static CarrierCaps relay(Settings settings) {
+    private static CarrierCaps carrier(Settings settings) {
         CarrierCaps usual = CarrierCaps.DEFAULTS;
         return new CarrierCaps(
                 settings.integer(

@@ -30,10 +30,10 @@ final class LinkReport {
             Role roleSetting,
             boolean symmetricNat,
             CarrierServer.@Nullable Status relayServer,
-            List<RelayRow> relays,
+            List<CarrierRow> relays,
             List<ConnectionRow> connections) {}
 
-    record RelayRow(
+    record CarrierRow(
             Pubkey key,
             String address,
             boolean configured,
@@ -66,7 +66,7 @@ final class LinkReport {
                 role,
                 now.isBehindSymmetricNat(),
                 now.served(),
-                now.relays().stream()
+                now.carriers().stream()
                         .sorted(Comparator.comparingDouble(CarrierView::score).reversed())
                         .map(LinkReport::row)
                         .toList(),
@@ -75,33 +75,33 @@ final class LinkReport {
 
     List<String> warnings() {
         List<String> warnings = new ArrayList<>();
-        for (CarrierView relay : latest.relays()) {
-            String name = "Relay " + Addresses.format(relay.address());
-            if (relay.isConfigured() && relay.failure() != null) {
+        for (CarrierView carrier : latest.carriers()) {
+            String name = "Relay " + Addresses.format(carrier.address());
+            if (carrier.isConfigured() && carrier.failure() != null) {
                 warnings.add("%s holds no reservation for this node: %s. Check %s."
-                        .formatted(name, CarrierView.explain(relay.failure()), LinkFeatureSettings.RELAYS));
-            } else if (relay.timeLeftMs() > 0 && relay.remainingBytes() == 0) {
+                        .formatted(name, CarrierView.explain(carrier.failure()), LinkFeatureSettings.CARRIERS));
+            } else if (carrier.timeLeftMs() > 0 && carrier.remainingBytes() == 0) {
                 warnings.add(name + ": this node's data budget is used up. Run 'relay extend' there.");
             }
         }
         return warnings;
     }
 
-    private static RelayRow row(CarrierView relay) {
-        return new RelayRow(
-                relay.key(),
-                Addresses.format(relay.address()),
-                relay.isConfigured(),
-                relay.state(),
-                relay.circuits(),
-                relay.health(),
-                relay.score(),
-                GrantDesk.state(relay.budgetBytes(), relay.remainingBytes(), relay.timeLeftMs()),
-                GrantDesk.limit(relay.budgetBytes(), 1),
-                relay.usedBytes(),
-                GrantDesk.limit(relay.remainingBytes(), 1),
-                GrantDesk.limit(relay.timeLeftMs(), 1000),
-                relay.circuitMs() / 1000);
+    private static CarrierRow row(CarrierView carrier) {
+        return new CarrierRow(
+                carrier.key(),
+                Addresses.format(carrier.address()),
+                carrier.isConfigured(),
+                carrier.state(),
+                carrier.circuits(),
+                carrier.health(),
+                carrier.score(),
+                GrantDesk.state(carrier.budgetBytes(), carrier.remainingBytes(), carrier.timeLeftMs()),
+                GrantDesk.limit(carrier.budgetBytes(), 1),
+                carrier.usedBytes(),
+                GrantDesk.limit(carrier.remainingBytes(), 1),
+                GrantDesk.limit(carrier.timeLeftMs(), 1000),
+                carrier.circuitMs() / 1000);
     }
 
     private ConnectionRow row(Tunnel.Status tunnel) {

@@ -40,7 +40,7 @@ import java.util.concurrent.TimeUnit;
 import org.agrona.CloseHelper;
 import org.jspecify.annotations.Nullable;
 
-/** Connections to peers, the relay, and the way through NAT. */
+/** Connections to peers, the carrier, and the way through NAT. */
 public final class LinkService implements Service {
     public static final String RELOAD_PEERS = "peers.reload";
 
@@ -53,7 +53,7 @@ public final class LinkService implements Service {
     private @Nullable LinkStack stack;
     private @Nullable PeerBook peers;
     private @Nullable GrantFile grants;
-    private @Nullable NamedPeers relays;
+    private @Nullable NamedPeers carriers;
     private Map<PeerAddress, InetSocketAddress> pinned = Map.of();
     private @Nullable Pubkey self;
     private volatile boolean isStarted;
@@ -92,14 +92,14 @@ public final class LinkService implements Service {
         peers = loadPeers(host.dataDir());
         GrantFile file = new GrantFile(host.dataDir(), onDemand("grant-writer", 1, 1));
         grants = file;
-        boolean hasRelay = options.links().role() != Role.PRIVATE;
-        List<Grant> saved = hasRelay ? load(file) : List.of();
+        boolean hasCarrier = options.links().role() != Role.PRIVATE;
+        List<Grant> saved = hasCarrier ? load(file) : List.of();
         NettyLoop opened = new NettyLoop();
         loop = opened;
         Executor lookups = onDemand("peer-lookup", 4, PeerBook.MAX_PEERS);
         LinkStack.Parts parts = new LinkStack.Parts(
                 bind(host, opened, PortRole.TRANSFER),
-                hasRelay ? bind(host, opened, PortRole.CIRCUIT) : null,
+                hasCarrier ? bind(host, opened, PortRole.CIRCUIT) : null,
                 peers(),
                 saved,
                 file::saveLater,
@@ -109,7 +109,7 @@ public final class LinkService implements Service {
                 this::isInGossip);
         LinkStack made = new LinkStack(opened, host.identity(), host.metrics(), options.links(), parts);
         stack = made;
-        relays = NamedPeers.open(LinkFeatureSettings.RELAYS, options.relays(), host);
+        carriers = NamedPeers.open(LinkFeatureSettings.CARRIERS, options.carriers(), host);
         host.threads().everySecond(this::keepUp);
         host.threads().watch("transfer", opened);
         host.control().command(RELOAD_PEERS, (arguments, progress) -> reloadPeers(made));
@@ -122,7 +122,7 @@ public final class LinkService implements Service {
     @Override
     public void start() {
         requireNonNull(stack).start();
-        pinRelays();
+        pinCarriers();
         prepareIfUseful();
         isStarted = true;
     }
@@ -137,19 +137,19 @@ public final class LinkService implements Service {
 
     private void keepUp() {
         if (isStarted) {
-            pinRelays();
+            pinCarriers();
             if (++seconds % ADVERTISE_EVERY_SECONDS == 0) {
                 requireNonNull(stack).advertise();
             }
         }
     }
 
-    /** A fleet may share one env file, in which a relay finds itself. */
-    private void pinRelays() {
-        Map<PeerAddress, InetSocketAddress> resolved = requireNonNull(relays).addresses();
-        resolved.forEach((relay, address) -> {
-            if (!address.equals(pinned.get(relay)) && !relay.pubkey().equals(self)) {
-                requireNonNull(stack).pinRelay(relay.pubkey(), address);
+    /** A fleet may share one env file, in which a carrier finds itself. */
+    private void pinCarriers() {
+        Map<PeerAddress, InetSocketAddress> resolved = requireNonNull(carriers).addresses();
+        resolved.forEach((carrier, address) -> {
+            if (!address.equals(pinned.get(carrier)) && !carrier.pubkey().equals(self)) {
+                requireNonNull(stack).pinCarrier(carrier.pubkey(), address);
             }
         });
         pinned = resolved;

@@ -37,26 +37,26 @@ class LinkCommandsTest {
     }
 
     @Test
-    void grantsOutliveAKilledRelay() throws IOException {
-        try (LinkHost relay = new LinkHost(dir, "relay")) {
-            relay.launch(List.of());
-            relay.process.awaitStarted();
-            relay.succeed("peer", "add", "home", key);
-            assertThat(relay.fail("relay", "extend", "home")).contains("has no grant");
-            assertThat(relay.fail("relay", "grant", "nobody")).contains("neither a peer's name nor a public key");
-            assertThat(relay.fail("relay", "grant", "home", "--data", "lots")).contains("--data lots: expected");
-            assertThat(relay.succeed("relay", "grant", "home", "--data", "500MB", "--permanent"))
+    void grantsOutliveAKilledCarrier() throws IOException {
+        try (LinkHost carrier = new LinkHost(dir, "relay")) {
+            carrier.launch(List.of());
+            carrier.process.awaitStarted();
+            carrier.succeed("peer", "add", "home", key);
+            assertThat(carrier.fail("relay", "extend", "home")).contains("has no grant");
+            assertThat(carrier.fail("relay", "grant", "nobody")).contains("neither a peer's name nor a public key");
+            assertThat(carrier.fail("relay", "grant", "home", "--data", "lots")).contains("--data lots: expected");
+            assertThat(carrier.succeed("relay", "grant", "home", "--data", "500MB", "--permanent"))
                     .contains("500 MB until revoked");
-            assertThat(relay.succeed("relay", "extend", key, "--duration", "2h"))
+            assertThat(carrier.succeed("relay", "extend", key, "--duration", "2h"))
                     .contains("home may relay 500 MB in the next 2h00m");
 
-            relay.process.kill();
-            relay.launch(List.of());
-            relay.process.awaitStarted();
+            carrier.process.kill();
+            carrier.launch(List.of());
+            carrier.process.awaitStarted();
 
-            assertThat(relay.succeed("relay", "grants")).containsPattern("home +active +500 MB +0 B +500 MB +[12]h");
-            relay.succeed("relay", "revoke", "home");
-            assertThat(relay.json("relay", "grants")).isEmpty();
+            assertThat(carrier.succeed("relay", "grants")).containsPattern("home +active +500 MB +0 B +500 MB +[12]h");
+            carrier.succeed("relay", "revoke", "home");
+            assertThat(carrier.json("relay", "grants")).isEmpty();
         }
     }
 

@@ -27,10 +27,10 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Two homes behind nftables NAT, and relays on the network between them, all in namespaces. */
+/** Two homes behind nftables NAT, and carriers on the network between them, all in namespaces. */
 @Tag("slow")
 class NatTest {
-    private static final String RELAY_IP = "198.18.0.1";
+    private static final String CARRIER_IP = "198.18.0.1";
 
     private final Deque<AutoCloseable> resources = new ArrayDeque<>();
 
@@ -46,7 +46,7 @@ class NatTest {
         internet = own(new Namespace());
         assumeTrue(
                 Files.exists(Path.of("/usr/sbin/nft")) || Files.exists(Path.of("/usr/bin/nft")), "NAT needs nftables");
-        internet.sh("ip addr add " + RELAY_IP + " dev lo; echo 1 >/proc/sys/net/ipv4/ip_forward");
+        internet.sh("ip addr add " + CARRIER_IP + " dev lo; echo 1 >/proc/sys/net/ipv4/ip_forward");
         a = own(new LinkHost(dir, "a"));
         b = own(new LinkHost(dir, "b"));
         a.befriend(b);
@@ -62,12 +62,12 @@ class NatTest {
         SyntheticChain chain = new SyntheticChain(ChainShape.of(4, 1).withoutForks());
         chain.writeSchedule(dir.resolve("leaders"), 100);
         String leaders = "SOF_LEADER_SCHEDULE=" + dir.resolve("leaders");
-        LinkHost relay = relay("relay", 7000);
-        String relays = address(relay, 7000);
-        launch(a, 1, "masquerade", relays, leaders, "SOF_BIND=127.0.0.1:8001", "SOF_ALLOWLIST=" + b.key);
-        launch(b, 2, "masquerade", relays, leaders, "SOF_MESH_PEERS=" + a.key);
-        relay.process.awaitStarted();
-        relay.succeed("relay", "grant", a.key.toString());
+        LinkHost carrier = carrier("relay", 7000);
+        String carriers = address(carrier, 7000);
+        launch(a, 1, "masquerade", carriers, leaders, "SOF_BIND=127.0.0.1:8001", "SOF_ALLOWLIST=" + b.key);
+        launch(b, 2, "masquerade", carriers, leaders, "SOF_MESH_PEERS=" + a.key);
+        carrier.process.awaitStarted();
+        carrier.succeed("relay", "grant", a.key.toString());
         a.awaitReservations(1);
         b.awaitReservations(1);
         Path file = a.write("file", 20_000_000);
@@ -76,8 +76,8 @@ class NatTest {
 
         assertThat(b.holds("file", file)).isTrue();
         assertThat(sent.at("/peers/0/path").asText()).isEqualTo("direct");
-        relay.awaitStatus(status -> status.at("/links/relay_server/circuits").asInt() == 0);
-        assertThat(used(relay)).isBetween(1L, 1_000_000L);
+        carrier.awaitStatus(status -> status.at("/links/relay_server/circuits").asInt() == 0);
+        assertThat(used(carrier)).isBetween(1L, 1_000_000L);
 
         b.awaitStatus(status -> status.at("/mesh/upstreams/0/state").asText().equals("active"));
         List<byte[]> shreds = chain.next().shreds();
@@ -96,17 +96,17 @@ class NatTest {
                         .exitCode())
                 .isZero();
         b.awaitStatus(status -> status.at("/mesh/upstreams/0/shreds").asInt() == shreds.size());
-        assertThat(used(relay)).isLessThan(1_000_000L);
+        assertThat(used(carrier)).isLessThan(1_000_000L);
         assertThat(a.process.status().at("/links/role").asText()).isEqualTo("private");
     }
 
     @Test
-    void symmetricNatsStayOnTheLargerRelayAndResumeAfterExtend() throws IOException {
-        LinkHost small = relay("small", 7000);
-        LinkHost large = relay("large", 7001);
-        String relays = address(small, 7000) + "," + large.key + "@" + RELAY_IP + ":7001";
-        launch(a, 1, "masquerade random", relays);
-        launch(b, 2, "masquerade random", relays);
+    void symmetricNatsStayOnTheLargerCarrierAndResumeAfterExtend() throws IOException {
+        LinkHost small = carrier("small", 7000);
+        LinkHost large = carrier("large", 7001);
+        String carriers = address(small, 7000) + "," + large.key + "@" + CARRIER_IP + ":7001";
+        launch(a, 1, "masquerade random", carriers);
+        launch(b, 2, "masquerade random", carriers);
         small.process.awaitStarted();
         large.process.awaitStarted();
         small.succeed("relay", "grant", a.key.toString(), "--data", "100MB");
@@ -146,10 +146,10 @@ class NatTest {
         assertThat(a.json("transfers").findValues("resumed_bytes")).anyMatch(bytes -> bytes.asLong() > 0);
     }
 
-    private LinkHost relay(String name, int port) throws IOException {
-        LinkHost relay = own(new LinkHost(dir, name));
-        relay.launch(internet.prefix(), "SOF_ROLE=public", "SOF_BIND_IP=" + RELAY_IP, "SOF_CIRCUIT_PORT=" + port);
-        return relay;
+    private LinkHost carrier(String name, int port) throws IOException {
+        LinkHost carrier = own(new LinkHost(dir, name));
+        carrier.launch(internet.prefix(), "SOF_ROLE=public", "SOF_BIND_IP=" + CARRIER_IP, "SOF_CIRCUIT_PORT=" + port);
+        return carrier;
     }
 
     /** The router has no firewall, which is the harder case: it remembers a punch that comes too early. */
@@ -176,12 +176,12 @@ class NatTest {
         own(host);
     }
 
-    private static String address(LinkHost relay, int port) {
-        return "SOF_CIRCUIT_RELAYS=" + relay.key + "@" + RELAY_IP + ":" + port;
+    private static String address(LinkHost carrier, int port) {
+        return "SOF_CIRCUIT_RELAYS=" + carrier.key + "@" + CARRIER_IP + ":" + port;
     }
 
-    private static long used(LinkHost relay) throws IOException {
-        return relay.json("relay", "grants").at("/0/used_bytes").asLong();
+    private static long used(LinkHost carrier) throws IOException {
+        return carrier.json("relay", "grants").at("/0/used_bytes").asLong();
     }
 
     private <T extends AutoCloseable> T own(T resource) {

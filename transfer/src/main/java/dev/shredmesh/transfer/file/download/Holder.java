@@ -18,7 +18,7 @@ final class Holder {
             List.of(Duration.ofMillis(500), Duration.ofSeconds(2), Duration.ofSeconds(5));
     static final int MAX_RECONNECTS = 10;
 
-    final PeerTrust health = new PeerTrust();
+    final PeerTrust trust = new PeerTrust();
     final Retries retries = new Retries(RECONNECT_DELAYS, MAX_RECONNECTS);
     final String name;
 
@@ -67,9 +67,9 @@ final class Holder {
     /** A server sends a block once on a stream, so after a bad block the stream is opened afresh. */
     void onStrike(String fault) {
         engine.counters().sourceEvents.increment(TransferCounters.SourceEvent.STRIKE);
-        health.onStrike();
+        trust.onStrike();
         swarm.transfer().warn(name + " " + fault);
-        if (health.isBanned()) {
+        if (trust.isBanned()) {
             engine.counters().sourceEvents.increment(TransferCounters.SourceEvent.BAN);
             giveUp(new Failure(
                     Failure.Kind.REFUSED,

@@ -64,7 +64,7 @@ final class Pipeline extends Conversation {
 
     /** Blocks that are being verified count too, so a slow disk holds the peer back. */
     boolean hasRoom() {
-        return isServing() && unanswered.size() + verifying < source.health.depth();
+        return isServing() && unanswered.size() + verifying < source.trust.depth();
     }
 
     /** It first sits idle for as long as a block takes it, so the fast steal from the slow and not the other way round. */
@@ -201,9 +201,9 @@ final class Pipeline extends Conversation {
 
     private void onError(int block, String reason) {
         engine.counters().sourceEvents.increment(TransferCounters.SourceEvent.BLOCK_ERROR);
-        source.health.onError();
+        source.trust.onError();
         swarm.release(block, source);
-        if (source.health.isHopeless()) {
+        if (source.trust.isHopeless()) {
             fail(new Failure(Failure.Kind.DISK, "it could not read ten blocks in a row: " + reason));
         } else {
             swarm.dealBlocks();
@@ -217,7 +217,7 @@ final class Pipeline extends Conversation {
             swarm.release(block, source);
             strike("sent block " + block + ", which does not match its hash");
         } else if (!isEnded()) {
-            source.health.onGoodBlock();
+            source.trust.onGoodBlock();
             source.retries.onProgress();
             swarm.transfer().onPath(source.name, stream().path());
         }

@@ -26,7 +26,7 @@ final class Swarm {
     /** How long a block that one source failed is kept for the others. */
     private static final long RETRY_RESERVED_NS = TimeUnit.SECONDS.toNanos(1);
 
-    /** Between two relays a block is fetched twice only from a peer that has plainly stalled. */
+    /** Between two carriers a block is fetched twice only from a peer that has plainly stalled. */
     private static final long RELAYED_PATIENCE_NS = TimeUnit.SECONDS.toNanos(10);
 
     private final List<Holder> sources = new ArrayList<>();
@@ -148,13 +148,13 @@ final class Swarm {
 
     private boolean deal(Work running, Holder source, Pipeline pipeline) {
         boolean isAlone = others(source).noneMatch(Pipeline::isServing);
-        boolean isDemoted = source.health.isRetryOnly() && !isAlone;
+        boolean isDemoted = source.trust.isRetryOnly() && !isAlone;
         boolean isStuck = engine.loop().nowNs() - lastChangeNs > RETRY_RESERVED_NS;
         int block = running.queue.tryClaim(source, isDemoted, isAlone || isStuck);
-        boolean isBetweenRelays = pipeline.isRelayed() && others(source).anyMatch(Pipeline::isRelayed);
+        boolean isBetweenCarriers = pipeline.isRelayed() && others(source).anyMatch(Pipeline::isRelayed);
         boolean steals = block == BlockQueue.NONE
                 && !isDemoted
-                && pipeline.maySteal(isBetweenRelays ? RELAYED_PATIENCE_NS : TICK_NS);
+                && pipeline.maySteal(isBetweenCarriers ? RELAYED_PATIENCE_NS : TICK_NS);
         if (steals) {
             block = running.queue.trySteal(source);
         }

@@ -16,6 +16,7 @@ public final class Failure extends RuntimeException {
         REFUSED(0),
         LOST(1),
         UNREACHABLE(2),
+        /** A carrier's limit. The name is a label of the metrics. */
         RELAY_LIMIT(3),
         BUSY(4),
         /** Chunks are still missing, and another attempt can fetch them. */
@@ -56,7 +57,7 @@ public final class Failure extends RuntimeException {
                     case CLOSED, LOST -> Kind.LOST;
                     case UNREACHABLE -> Kind.UNREACHABLE;
                     case REFUSED -> Kind.REFUSED;
-                    case RELAY_LIMIT -> Kind.RELAY_LIMIT;
+                    case CARRIER_LIMIT -> Kind.RELAY_LIMIT;
                 };
         return new Failure(kind, cause.message());
     }

@@ -6,14 +6,14 @@ import java.util.Optional;
 
 /** Decides whether, and when, to try again after a failure. An attempt that made progress earns a fresh series. */
 public final class Retries {
-    private static final Duration RELAY_POLL = Duration.ofSeconds(3);
-    private static final Duration RELAY_PATIENCE = Duration.ofHours(1);
+    private static final Duration CARRIER_POLL = Duration.ofSeconds(3);
+    private static final Duration CARRIER_PATIENCE = Duration.ofHours(1);
 
     private final List<Duration> delays;
     private final int maxInAll;
     private int inSeries;
     private int inAll;
-    private Duration waitedForRelay = Duration.ZERO;
+    private Duration waitedForCarrier = Duration.ZERO;
     private boolean hasBegun;
 
     public Retries(List<Duration> delays, int maxInAll) {
@@ -28,7 +28,7 @@ public final class Retries {
 
     public void onProgress() {
         inSeries = 0;
-        waitedForRelay = Duration.ZERO;
+        waitedForCarrier = Duration.ZERO;
     }
 
     /** Empty if the failure is final. */
@@ -39,8 +39,8 @@ public final class Retries {
             return Optional.empty();
         }
         if (kind == Failure.Kind.RELAY_LIMIT) {
-            waitedForRelay = waitedForRelay.plus(RELAY_POLL);
-            return waitedForRelay.compareTo(RELAY_PATIENCE) > 0 ? Optional.empty() : Optional.of(RELAY_POLL);
+            waitedForCarrier = waitedForCarrier.plus(CARRIER_POLL);
+            return waitedForCarrier.compareTo(CARRIER_PATIENCE) > 0 ? Optional.empty() : Optional.of(CARRIER_POLL);
         }
         if (inSeries == delays.size() || inAll == maxInAll) {
             return Optional.empty();

@@ -39,7 +39,7 @@ final class ReceiveAttempt {
     private final Lane hashing;
     private final Lane lane;
     private final Throttle throttle;
-    private @Nullable Reception intake;
+    private @Nullable Reception reception;
     private @Nullable Checkpointer checkpointer;
     private Reception.Tally tally = new Reception.Tally(0, 0, 0, 0, 0);
     private long queued;
@@ -47,7 +47,7 @@ final class ReceiveAttempt {
     private int trailers;
     private boolean isEnded;
 
-    /** Only the lane touches it: a stop may come while the intake is still being opened. */
+    /** Only the lane touches it: a stop may come while the reception is still being opened. */
     private @Nullable Reception toClose;
 
     ReceiveAttempt(Engine engine, TargetDirectory destination, Offer offer, long ticket, Conversation first) {
@@ -76,7 +76,7 @@ final class ReceiveAttempt {
 
     void open(Hash key) {
         if (!isEnded) {
-            lane.submit(() -> openIntake(key), this::accept);
+            lane.submit(() -> openReception(key), this::accept);
         }
     }
 
@@ -91,7 +91,7 @@ final class ReceiveAttempt {
     }
 
     void receive(MessageKind type, ByteBuf body) {
-        Reception open = intake;
+        Reception open = reception;
         if (open == null) {
             throw type.unexpected();
         }
@@ -131,7 +131,7 @@ final class ReceiveAttempt {
         throttle.pass(bytes, () -> hashing.submit(proof, then));
     }
 
-    private Reception openIntake(Hash key) throws IOException {
+    private Reception openReception(Hash key) throws IOException {
         for (FileEntry entry : offer.table().entries()) {
             destination.checkWayTo(entry);
         }
@@ -146,7 +146,7 @@ final class ReceiveAttempt {
         if (isEnded) {
             return;
         }
-        intake = opened;
+        reception = opened;
         if (opened instanceof Assembly assembly) {
             checkpointer = new Checkpointer(
                     assembly.staging(), engine.lane(destination.directory(), this::stop), engine.loop());
@@ -159,11 +159,11 @@ final class ReceiveAttempt {
         legs.get(0).send(new Acceptance(ticket, engine.download().bytesPerSec(), held).encode());
     }
 
-    private static Reception.Tally take(Reception intake, MessageKind type, ByteBuf body, boolean isProven)
+    private static Reception.Tally take(Reception reception, MessageKind type, ByteBuf body, boolean isProven)
             throws IOException {
         try {
-            intake.take(type, body, isProven);
-            return intake.tally();
+            reception.take(type, body, isProven);
+            return reception.tally();
         } finally {
             body.release();
         }
@@ -208,7 +208,7 @@ final class ReceiveAttempt {
         legs.forEach(leg -> leg.endWith(Fields.writeText(
                 Fields.writeText(MessageKind.DONE.begin().writeInt(tally.repairedChunks()), outcome.path()), remark)));
         isEnded = true;
-        lane.finish(this::closeIntake, () -> {});
+        lane.finish(this::closeReception, () -> {});
         transfer.advance(peer, offer.table().totalBytes());
         transfer.complete(outcome);
     }
@@ -218,11 +218,11 @@ final class ReceiveAttempt {
             isEnded = true;
             legs.forEach(leg -> leg.endWith(reason));
             throttle.lift();
-            lane.finish(this::closeIntake, () -> transfer.fail(reason));
+            lane.finish(this::closeReception, () -> transfer.fail(reason));
         }
     }
 
-    private void closeIntake() throws IOException {
+    private void closeReception() throws IOException {
         if (toClose != null) {
             toClose.close();
         }

@@ -6,7 +6,7 @@ import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
-/** One reservation: a proven key at a proven address, the only kind of place that the relay sends to. */
+/** One reservation: a proven key at a proven address, the only kind of place that the carrier sends to. */
 final class Berth {
     final Pubkey key;
     final InetSocketAddress address;

@@ -3,7 +3,7 @@ package dev.shredmesh.transfer.link.circuit;
 import java.time.Duration;
 
 /**
- * A relay's hard caps.
+ * A carrier's hard caps.
  *
  * @param circuitTime how long one circuit may last
  */

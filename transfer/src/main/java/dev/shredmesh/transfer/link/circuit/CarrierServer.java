@@ -93,9 +93,9 @@ public final class CarrierServer implements PacketHandler {
     public Grant revoke(Pubkey peer) {
         Grant revoked = existing(peer);
         ledger.remove(peer);
-        Berth slot = byKey.get(peer);
-        if (slot != null) {
-            circuits.closeAll(slot, Cause.REVOKED);
+        Berth berth = byKey.get(peer);
+        if (berth != null) {
+            circuits.closeAll(berth, Cause.REVOKED);
         }
         onGrantChanged(peer);
         return revoked;
@@ -135,19 +135,19 @@ public final class CarrierServer implements PacketHandler {
             deny(from, nonce, Cause.WRONG_KEY);
             return false;
         }
-        Berth slot = byKey.get(claim.client());
-        if (slot == null || slot.nonce != nonce || !slot.address.equals(from)) {
-            slot = reserve(claim.client(), from, nonce);
+        Berth berth = byKey.get(claim.client());
+        if (berth == null || berth.nonce != nonce || !berth.address.equals(from)) {
+            berth = reserve(claim.client(), from, nonce);
         }
-        if (slot == null) {
+        if (berth == null) {
             denials.increment();
             deny(from, nonce, Cause.FULL);
             return true;
         }
-        ByteBuf answer = Packets.writeAddress(Packets.body().writeLong(slot.token), from)
+        ByteBuf answer = Packets.writeAddress(Packets.body().writeLong(berth.token), from)
                 .writeShort(neighbours.transferPort())
                 .writeShort(neighbours.meshPort());
-        port.send(from, PacketType.RESERVED, nonce, writeReceipt(answer, slot));
+        port.send(from, PacketType.RESERVED, nonce, writeReceipt(answer, berth));
         return true;
     }
 
@@ -157,19 +157,19 @@ public final class CarrierServer implements PacketHandler {
                 remove(old);
             }
         }
-        if (!makeRoom(key, slot -> isSameHost(slot.address, address), settings.maxReservationsPerIp())
-                || !makeRoom(key, slot -> true, settings.maxReservations())) {
+        if (!makeRoom(key, berth -> isSameHost(berth.address, address), settings.maxReservationsPerIp())
+                || !makeRoom(key, berth -> true, settings.maxReservations())) {
             return null;
         }
-        Berth slot = new Berth(key, address, nonce, context.random().nextLong(), nowNs());
-        byKey.put(key, slot);
-        byToken.put(slot.token, slot);
+        Berth berth = new Berth(key, address, nonce, context.random().nextLong(), nowNs());
+        byKey.put(key, berth);
+        byToken.put(berth.token, berth);
         reservations = byKey.size();
         if (!isTicking) {
             isTicking = true;
             context.loop().schedule(TICK_NS, this::tick);
         }
-        return slot;
+        return berth;
     }
 
     /** At a cap, a peer with a grant takes the place of one without, so that strangers cannot lock it out. */
@@ -179,8 +179,8 @@ public final class CarrierServer implements PacketHandler {
             return true;
         }
         Optional<Berth> stranger = rivals.stream()
-                .filter(slot -> isGranted(newcomer) && !isGranted(slot.key))
-                .min(Comparator.comparingInt(slot -> slot.circuits.size()));
+                .filter(berth -> isGranted(newcomer) && !isGranted(berth.key))
+                .min(Comparator.comparingInt(berth -> berth.circuits.size()));
         stranger.ifPresent(this::evict);
         return stranger.isPresent();
     }
@@ -193,29 +193,29 @@ public final class CarrierServer implements PacketHandler {
     }
 
     private boolean onRequest(InetSocketAddress from, PacketType type, long token, ByteBuf body) {
-        Berth slot = byToken.get(token);
-        if (slot == null || !slot.address.equals(from)) {
+        Berth berth = byToken.get(token);
+        if (berth == null || !berth.address.equals(from)) {
             if (body.isReadable()) {
                 deny(from, token, Cause.ENDED);
             }
             return false;
         }
-        slot.renewedNs = nowNs();
+        berth.renewedNs = nowNs();
         switch (type) {
-            case RENEW -> sendReceiptIfAffordable(slot, body.readInt());
+            case RENEW -> sendReceiptIfAffordable(berth, body.readInt());
             case CONNECT ->
-                circuits.connect(slot, body.readLong(), byKey.get(Packets.readKey(body)), body.readBoolean());
-            case ACCEPT -> circuits.accept(slot, body.readLong(), body.readBoolean());
-            case CLOSE -> circuits.hangUp(slot, body.readLong(), Cause.read(body));
-            default -> remove(slot);
+                circuits.connect(berth, body.readLong(), byKey.get(Packets.readKey(body)), body.readBoolean());
+            case ACCEPT -> circuits.accept(berth, body.readLong(), body.readBoolean());
+            case CLOSE -> circuits.hangUp(berth, body.readLong(), Cause.read(body));
+            default -> remove(berth);
         }
         return true;
     }
 
     private void tick() {
-        for (Berth slot : List.copyOf(byKey.values())) {
-            if (nowNs() - slot.renewedNs > RESERVATION_TTL_NS) {
-                remove(slot);
+        for (Berth berth : List.copyOf(byKey.values())) {
+            if (nowNs() - berth.renewedNs > RESERVATION_TTL_NS) {
+                remove(berth);
             }
         }
         circuits.review();
@@ -226,49 +226,49 @@ public final class CarrierServer implements PacketHandler {
         }
     }
 
-    private void evict(Berth slot) {
-        remove(slot);
-        deny(slot.address, slot.token, Cause.ENDED);
+    private void evict(Berth berth) {
+        remove(berth);
+        deny(berth.address, berth.token, Cause.ENDED);
     }
 
-    private void remove(Berth slot) {
-        circuits.closeAll(slot, Cause.ABSENT);
-        byKey.remove(slot.key);
-        byToken.remove(slot.token);
+    private void remove(Berth berth) {
+        circuits.closeAll(berth, Cause.ABSENT);
+        byKey.remove(berth.key);
+        byToken.remove(berth.token);
         reservations = byKey.size();
     }
 
     private void onGrantChanged(Pubkey peer) {
         circuits.review();
-        Berth slot = byKey.get(peer);
-        if (slot != null) {
-            sendReceipt(slot, 0);
+        Berth berth = byKey.get(peer);
+        if (berth != null) {
+            sendReceipt(berth, 0);
         }
     }
 
-    private void sendReceiptIfAffordable(Berth slot, int renewal) {
-        if (slot.receipts.tryTake(1, nowNs())) {
-            sendReceipt(slot, renewal);
+    private void sendReceiptIfAffordable(Berth berth, int renewal) {
+        if (berth.receipts.tryTake(1, nowNs())) {
+            sendReceipt(berth, renewal);
         }
     }
 
-    private void sendReceipt(Berth slot, int renewal) {
+    private void sendReceipt(Berth berth, int renewal) {
         port.send(
-                slot.address,
+                berth.address,
                 PacketType.RECEIPT,
-                slot.token,
-                writeReceipt(Packets.body().writeInt(renewal), slot));
+                berth.token,
+                writeReceipt(Packets.body().writeInt(renewal), berth));
     }
 
-    private ByteBuf writeReceipt(ByteBuf body, Berth slot) {
-        Ledger.Account account = ledger.account(slot.key);
+    private ByteBuf writeReceipt(ByteBuf body, Berth berth) {
+        Ledger.Account account = ledger.account(berth.key);
         Grant grant = account == null ? null : account.grant();
         return Receipt.of(
-                        ++slot.receiptSerial,
+                        ++berth.receiptSerial,
                         grant,
                         nowMs(),
                         settings.circuitTime().toMillis())
-                .writeTo(body, context.identity(), slot.key, slot.nonce);
+                .writeTo(body, context.identity(), berth.key, berth.nonce);
     }
 
     private void deny(InetSocketAddress to, long id, Cause cause) {

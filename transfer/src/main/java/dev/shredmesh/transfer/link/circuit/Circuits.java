@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Opens, feeds and closes a relay's circuits. */
+/** Opens, feeds and closes a carrier's circuits. */
 final class Circuits {
     private static final Logger LOG = LoggerFactory.getLogger(Circuits.class);
     private static final long ACCEPT_TIMEOUT_NS = TimeUnit.SECONDS.toNanos(5);
@@ -101,7 +101,7 @@ final class Circuits {
         }
     }
 
-    /** An end may not name a limit: the other would take that for the relay's word. */
+    /** An end may not name a limit: the other would take that for the carrier's word. */
     void hangUp(Berth end, long id, Cause cause) {
         Circuit circuit = open.get(id);
         if (circuit != null && end.circuits.contains(circuit)) {

@@ -1,4 +1,4 @@
-/** The relay: it forwards opaque datagrams between two peers that hold reservations, and counts them. */
+/** The carrier: it forwards opaque datagrams between two peers that hold reservations, and counts them. */
 @NullMarked
 package dev.shredmesh.transfer.link.circuit;
 

@@ -133,12 +133,12 @@ final class Connection implements TunnelUser {
     }
 
     /** Decides on a stream that the peer opens. */
-    boolean admits(FramedStream stream, int purpose, Channel carrier) {
+    boolean admits(FramedStream stream, int purpose, Channel opened) {
         if (purpose == FramedStream.FILES) {
             return isReady() && home.peers.find(peer()).isPresent();
         }
         boolean isFirst = purpose == FramedStream.SIGNALS && signals == null && !tunnel.isInitiator();
-        if (!isFirst || !(carrier.parent() instanceof QuicChannel parent)) {
+        if (!isFirst || !(opened.parent() instanceof QuicChannel parent)) {
             return false;
         }
         Pubkey key = prove(parent);

@@ -3,7 +3,7 @@ package dev.shredmesh.transfer.link.grant;
 import dev.shredmesh.wire.key.Pubkey;
 
 /**
- * What one peer may send and receive through this relay, over all of its circuits.
+ * What one peer may send and receive through this carrier, over all of its circuits.
  *
  * @param budgetBytes or {@link #UNLIMITED}
  * @param expiresAtMs on the wall clock, or {@link #UNLIMITED}

@@ -4,7 +4,7 @@ import dev.shredmesh.transfer.link.packet.Cause;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** A client's view of its grant at one relay: the last receipt, and what it has carried since. It is only advice. */
+/** A client's view of its grant at one carrier: the last receipt, and what it has carried since. It is only advice. */
 public final class GrantCache {
     /** The rate that a pre-flight counts on. */
     public static final long ASSUMED_BYTES_PER_SEC = 200 << 10;
@@ -65,7 +65,7 @@ public final class GrantCache {
         return timeLeftMs(nowNs) > 0;
     }
 
-    /** What a live grant adds to the relay's health. */
+    /** What a live grant adds to the carrier's health. */
     public double bonus(long nowNs) {
         return isLive(nowNs) ? BONUS * Math.min(1, remainingBytes() / FULL_BONUS_BYTES) : 0;
     }

@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The relay's count, which is the authority. It belongs to the loop, and hands copies of itself out to be saved. */
+/** The carrier's count, which is the authority. It belongs to the loop, and hands copies of itself out to be saved. */
 public final class Ledger {
     public static final int MAX_GRANTS = 4096;
 

@@ -11,7 +11,7 @@ import io.netty.buffer.ByteBufUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A relay's signed word on one peer's grant. With no grant, budget and time left are 0.
+ * A carrier's signed word on one peer's grant. With no grant, budget and time left are 0.
  *
  * @param serial rises with each receipt of one reservation, so that a late one is known
  * @param timeLeftMs relative, so that the two clocks need not agree; {@link Grant#UNLIMITED} if permanent
@@ -26,17 +26,17 @@ public record Receipt(long serial, long budgetBytes, long usedBytes, long timeLe
     }
 
     /** The signature covers the holder and the nonce of its reservation, so no receipt can be played to another. */
-    public ByteBuf writeTo(ByteBuf body, Signer relay, Pubkey holder, long nonce) {
-        return writeFields(body).writeBytes(relay.sign(signedBytes(holder, nonce)));
+    public ByteBuf writeTo(ByteBuf body, Signer carrier, Pubkey holder, long nonce) {
+        return writeFields(body).writeBytes(carrier.sign(signedBytes(holder, nonce)));
     }
 
-    /** Null unless the relay signed it for this holder and reservation. */
-    public static @Nullable Receipt read(ByteBuf body, Verifier verifier, Pubkey relay, Pubkey holder, long nonce) {
+    /** Null unless the carrier signed it for this holder and reservation. */
+    public static @Nullable Receipt read(ByteBuf body, Verifier verifier, Pubkey carrier, Pubkey holder, long nonce) {
         Receipt receipt =
                 new Receipt(body.readLong(), body.readLong(), body.readLong(), body.readLong(), body.readLong());
         byte[] signature = Packets.readBytes(body, Signer.SIGNATURE_LENGTH);
         boolean isSane = (receipt.budgetBytes | receipt.usedBytes | receipt.timeLeftMs | receipt.circuitMs) >= 0;
-        return isSane && verifier.verify(relay, receipt.signedBytes(holder, nonce), signature) ? receipt : null;
+        return isSane && verifier.verify(carrier, receipt.signedBytes(holder, nonce), signature) ? receipt : null;
     }
 
     private ByteBuf writeFields(ByteBuf body) {

@@ -9,9 +9,9 @@ public enum Cause {
     ENDED(1),
     /** The tunnel goes on by another path. */
     MOVED(2),
-    /** The peer has no reservation at this relay. */
+    /** The peer has no reservation at this carrier. */
     ABSENT(3),
-    /** A hard cap of the relay. */
+    /** A hard cap of the carrier. */
     FULL(4),
     NOT_ADDED(5),
     INBOUND_CAP(6),
@@ -31,7 +31,7 @@ public enum Cause {
         this.code = code;
     }
 
-    /** Whether the relay's operator can lift it. */
+    /** Whether the carrier's operator can lift it. */
     public boolean isLimit() {
         return code >= NO_GRANT.code;
     }

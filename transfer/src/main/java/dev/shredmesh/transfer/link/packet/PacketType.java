@@ -27,7 +27,7 @@ public enum PacketType {
     CHALLENGE(17),
     /** Nonce; key, cookie, signature. */
     RESERVE(18),
-    /** Nonce; token, observed address, the relay's transfer and mesh ports, receipt. */
+    /** Nonce; token, observed address, the carrier's transfer and mesh ports, receipt. */
     RESERVED(19),
     /** Nonce or token; a {@link Cause}. There is no such reservation. */
     DENIED(20),
@@ -45,7 +45,7 @@ public enum PacketType {
     ACCEPT(26),
     /** Token; tunnel, target's address. */
     OPENED(27),
-    /** Token; tunnel, a {@link Cause}, and from the relay the key that the cause is about. */
+    /** Token; tunnel, a {@link Cause}, and from the carrier the key that the cause is about. */
     CLOSE(28),
 
     /** Nonce; whether to dial back, padding to the size of the answers. */

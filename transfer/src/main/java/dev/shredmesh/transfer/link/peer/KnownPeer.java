@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A peer that may transfer files with this node.
  *
- * @param address {@code HOST:PORT} of its transfer socket, or null if it is reached through relays or dials us
+ * @param address {@code HOST:PORT} of its transfer socket, or null if it is reached through carriers or dials us
  */
 public record KnownPeer(String name, Pubkey key, @Nullable String address) {
     private static final Pattern NAME = Pattern.compile("[\\p{L}\\p{N}_][\\p{L}\\p{M}\\p{N}._-]{0,63}");

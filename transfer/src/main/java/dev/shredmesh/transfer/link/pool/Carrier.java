@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One relay as a client sees it: its reservation, health and grant, and the circuits that run through it. */
+/** One carrier as a client sees it: its reservation, health and grant, and the circuits that run through it. */
 public final class Carrier {
     private static final Logger LOG = LoggerFactory.getLogger(Carrier.class);
     private static final long IDLE_RELEASE_NS = TimeUnit.SECONDS.toNanos(10);
@@ -79,7 +79,7 @@ public final class Carrier {
         return from.equals(terms == null ? address() : terms.source());
     }
 
-    /** Where this relay's ports see our transfer socket. Two different answers mean a symmetric NAT. */
+    /** Where this carrier's ports see our transfer socket. Two different answers mean a symmetric NAT. */
     public List<InetSocketAddress> observed() {
         Reservation.Terms terms = terms();
         if (terms == null) {

@@ -35,7 +35,7 @@ import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The relays that a node knows. A {@link PeerPool} picks where to stay reserved; a dial may use any that is vouched for. */
+/** The carriers that a node knows. A {@link PeerPool} picks where to stay reserved; a dial may use any that is vouched for. */
 public final class CarrierPool implements PacketHandler {
     public static final int MAX_CANDIDATES = 64;
 
@@ -52,8 +52,8 @@ public final class CarrierPool implements PacketHandler {
     private final Predicate<Pubkey> isNamed;
     private final CircuitListener listener;
     private final PeerPool pool;
-    private final Map<Peer, Carrier> relays = new LinkedHashMap<>();
-    /** For each relay and source, the one peer that said so; none if several did. */
+    private final Map<Peer, Carrier> carriers = new LinkedHashMap<>();
+    /** For each carrier and source, the one peer that said so; none if several did. */
     private final Map<Carrier, Map<String, Optional<Pubkey>>> tellers = new HashMap<>();
 
     private final EnumCounters<Choice> choices;
@@ -70,7 +70,7 @@ public final class CarrierPool implements PacketHandler {
         this.isNamed = isNamed;
         this.listener = listener;
         PoolSettings limits = new PoolSettings(
-                settings.maxRelays(),
+                settings.maxCarriers(),
                 MAX_CANDIDATES,
                 MAX_DIALS,
                 settings.minSources(),
@@ -89,16 +89,16 @@ public final class CarrierPool implements PacketHandler {
                 "sof_circuit_pool_refused_adverts_total", "Relay adverts that were unusable, or found no room");
     }
 
-    /** A relay that the operator configured. It needs no source. Call it again when its address changes. */
+    /** A carrier that the operator configured. It needs no source. Call it again when its address changes. */
     public void pin(Pubkey key, InetSocketAddress address) {
-        relay(pool.pin(key, address));
+        carrier(pool.pin(key, address));
         pool.tick(nowNs());
     }
 
     /**
-     * Takes word of a relay from a mesh peer. Tellers in one network are one source, since keys cost nothing.
+     * Takes word of a carrier from a mesh peer. Tellers in one network are one source, since keys cost nothing.
      *
-     * @param isInGossip whether gossip shows the mark for the relay's key at the same IP address: a second channel
+     * @param isInGossip whether gossip shows the mark for the carrier's key at the same IP address: a second channel
      */
     public void offer(RelayAdvert advert, Pubkey teller, InetSocketAddress tellerAddress, boolean isInGossip) {
         long ttlNs = Math.min(MAX_TTL_NS, TimeUnit.SECONDS.toNanos(advert.ttlSeconds()));
@@ -108,7 +108,7 @@ public final class CarrierPool implements PacketHandler {
                 && (advert.capacity() > 0 || known != null)
                 && Addresses.isUsable(advert.address(), settings.allowPrivate())
                 && !advert.relay().equals(context.identity().pubkey())
-                // Only the relay itself may move: else any teller could wipe out what the others have said.
+                // Only the carrier itself may move: else any teller could wipe out what the others have said.
                 && (known == null || known.address().equals(advert.address()) || teller.equals(advert.relay()));
         if (!isWanted || !pool.offer(advert.relay(), advert.address(), source, ttlNs, nowNs())) {
             refusedAdverts.increment();
@@ -118,53 +118,53 @@ public final class CarrierPool implements PacketHandler {
             pool.offer(advert.relay(), advert.address(), GOSSIP, ttlNs, nowNs());
         }
         Peer peer = requireNonNull(pool.get(advert.relay()));
-        relay(peer).onAdvert(advert, ttlNs);
-        Map<String, Optional<Pubkey>> said = tellers.computeIfAbsent(relay(peer), unused -> new HashMap<>());
+        carrier(peer).onAdvert(advert, ttlNs);
+        Map<String, Optional<Pubkey>> said = tellers.computeIfAbsent(carrier(peer), unused -> new HashMap<>());
         said.merge(source, Optional.of(teller), (first, next) -> first.equals(next) ? first : Optional.empty());
         said.keySet().retainAll(peer.sources());
     }
 
-    /** Every relay that is known. */
+    /** Every carrier that is known. */
     public List<Carrier> all() {
-        return List.copyOf(relays.values());
+        return List.copyOf(carriers.values());
     }
 
     public List<Carrier> reserved() {
-        return relays.values().stream().filter(Carrier::isReserved).toList();
+        return carriers.values().stream().filter(Carrier::isReserved).toList();
     }
 
     /**
-     * The relays to try for a peer, best first. For a peer that nobody named, only those with room, and first those in
+     * The carriers to try for a peer, best first. For a peer that nobody named, only those with room, and first those in
      * a network that carries no other such peer.
      */
     public List<Carrier> rank(Pubkey target, boolean isSelfChosen) {
         Set<Subnet> taken = new HashSet<>();
-        for (Carrier relay : relays.values()) {
-            if (isSelfChosen && relay.selfChosenPeersBesides(target) > 0) {
-                taken.add(Subnet.of(relay.address()));
+        for (Carrier carrier : carriers.values()) {
+            if (isSelfChosen && carrier.selfChosenPeersBesides(target) > 0) {
+                taken.add(Subnet.of(carrier.address()));
             }
         }
         Map<Carrier, Double> scores = new LinkedHashMap<>();
-        for (Carrier relay : relays.values()) {
-            if (isEligible(relay, target) && (!isSelfChosen || hasRoom(relay, target))) {
-                scores.put(relay, relay.score());
+        for (Carrier carrier : carriers.values()) {
+            if (isEligible(carrier, target) && (!isSelfChosen || hasRoom(carrier, target))) {
+                scores.put(carrier, carrier.score());
             }
         }
         return scores.keySet().stream()
-                .sorted(Comparator.comparing((Carrier relay) -> taken.contains(Subnet.of(relay.address())))
-                        .thenComparing(relay -> -requireNonNull(scores.get(relay))))
+                .sorted(Comparator.comparing((Carrier carrier) -> taken.contains(Subnet.of(carrier.address())))
+                        .thenComparing(carrier -> -requireNonNull(scores.get(carrier))))
                 .toList();
     }
 
     public void close() {
-        relays.values().forEach(Carrier::release);
+        carriers.values().forEach(Carrier::release);
     }
 
     @Override
     public boolean onPacket(InetSocketAddress from, PacketType type, long id, ByteBuf body) {
-        for (Carrier relay : relays.values()) {
-            if (relay.owns(id)) {
-                return relay.onPacket(from, type, body);
+        for (Carrier carrier : carriers.values()) {
+            if (carrier.owns(id)) {
+                return carrier.onPacket(from, type, body);
             }
         }
         return false;
@@ -178,65 +178,65 @@ public final class CarrierPool implements PacketHandler {
         return isNamed.test(peer);
     }
 
-    /** Whether the relay may carry this peer, which nobody named. */
-    public boolean hasRoom(Carrier relay, Pubkey selfChosen) {
-        return relay.selfChosenPeersBesides(selfChosen) < settings.maxPeersPerRelay();
+    /** Whether the carrier may carry this peer, which nobody named. */
+    public boolean hasRoom(Carrier carrier, Pubkey selfChosen) {
+        return carrier.selfChosenPeersBesides(selfChosen) < settings.maxPeersPerCarrier();
     }
 
-    void onReserved(Carrier relay) {
-        pool.onConnected(relay.peer, true, nowNs());
+    void onReserved(Carrier carrier) {
+        pool.onConnected(carrier.peer, true, nowNs());
     }
 
-    void onFailure(Carrier relay, Cause cause) {
+    void onFailure(Carrier carrier, Cause cause) {
         if (cause == Cause.FULL) {
-            pool.onBusy(relay.peer, nowNs());
+            pool.onBusy(carrier.peer, nowNs());
         } else {
-            pool.onFailure(relay.peer, nowNs());
+            pool.onFailure(carrier.peer, nowNs());
         }
     }
 
     /** The target's own word is no source for the way to it. */
-    private boolean isEligible(Carrier relay, Pubkey target) {
-        Map<String, Optional<Pubkey>> said = tellers.getOrDefault(relay, Map.of());
-        long sources = relay.peer.sources().stream()
+    private boolean isEligible(Carrier carrier, Pubkey target) {
+        Map<String, Optional<Pubkey>> said = tellers.getOrDefault(carrier, Map.of());
+        long sources = carrier.peer.sources().stream()
                 .filter(source -> !Optional.of(target).equals(said.get(source)))
                 .count();
-        boolean isVouchedFor = sources >= settings.minSources() && relay.peer.state() != Peer.State.QUARANTINED;
-        return !relay.key().equals(target) && isCurrent(relay) && (relay.peer.isPinned() || isVouchedFor);
+        boolean isVouchedFor = sources >= settings.minSources() && carrier.peer.state() != Peer.State.QUARANTINED;
+        return !carrier.key().equals(target) && isCurrent(carrier) && (carrier.peer.isPinned() || isVouchedFor);
     }
 
-    private boolean isCurrent(Carrier relay) {
-        return relay.peer.equals(pool.get(relay.key()));
+    private boolean isCurrent(Carrier carrier) {
+        return carrier.peer.equals(pool.get(carrier.key()));
     }
 
-    private Carrier relay(Peer peer) {
+    private Carrier carrier(Peer peer) {
         if (!isTicking) {
             isTicking = true;
             context.loop().schedule(TICK_NS, this::tick);
         }
-        if (!relays.containsKey(peer)) {
+        if (!carriers.containsKey(peer)) {
             sweep();
         }
-        return relays.computeIfAbsent(peer, unused -> new Carrier(this, context, port, peer));
+        return carriers.computeIfAbsent(peer, unused -> new Carrier(this, context, port, peer));
     }
 
     private void tick() {
         pool.tick(nowNs());
         sweep();
-        isTicking = !relays.isEmpty();
+        isTicking = !carriers.isEmpty();
         if (isTicking) {
             context.loop().schedule(TICK_NS, this::tick);
         }
     }
 
-    /** A relay that the pool has let go is kept until its last circuit ends. */
+    /** A carrier that the pool has let go is kept until its last circuit ends. */
     private void sweep() {
-        relays.values().removeIf(relay -> {
-            Peer.State state = relay.peer.state();
+        carriers.values().removeIf(carrier -> {
+            Peer.State state = carrier.peer.state();
             boolean isChosen = state == Peer.State.ACTIVE || state == Peer.State.DIALING;
-            return !isChosen && relay.releaseIfIdle() && !isCurrent(relay);
+            return !isChosen && carrier.releaseIfIdle() && !isCurrent(carrier);
         });
-        tellers.keySet().removeIf(relay -> !relays.containsKey(relay.peer));
+        tellers.keySet().removeIf(carrier -> !carriers.containsKey(carrier.peer));
     }
 
     private long nowNs() {
@@ -248,10 +248,10 @@ public final class CarrierPool implements PacketHandler {
         public void onChosen(Peer peer, Choice reason) {
             choices.increment(reason);
             log(peer, "chose", reason);
-            Carrier relay = relay(peer);
-            relay.reserve();
-            if (relay.isReserved()) {
-                onReserved(relay);
+            Carrier carrier = carrier(peer);
+            carrier.reserve();
+            if (carrier.isReserved()) {
+                onReserved(carrier);
             }
         }
 
@@ -261,9 +261,9 @@ public final class CarrierPool implements PacketHandler {
             log(peer, "dropped", reason);
         }
 
-        /** A configured relay that is down is chosen again every few seconds, which is no news. */
+        /** A configured carrier that is down is chosen again every few seconds, which is no news. */
         private void log(Peer peer, String what, Enum<?> reason) {
-            if (!peer.isPinned() || relay(peer).status().failure() == null) {
+            if (!peer.isPinned() || carrier(peer).status().failure() == null) {
                 LOG.info(
                         "{} relay {}: {}, sources {}",
                         what,

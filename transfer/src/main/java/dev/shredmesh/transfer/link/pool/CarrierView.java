@@ -6,7 +6,7 @@ import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What {@code status} shows of one relay. A budget of 0 means signalling only.
+ * What {@code status} shows of one carrier. A budget of 0 means signalling only.
  *
  * @param failure why the last reservation failed, unless there is one now
  */
@@ -24,7 +24,7 @@ public record CarrierView(
         long remainingBytes,
         long timeLeftMs,
         long circuitMs) {
-    /** In words, why a relay holds no reservation for this node. */
+    /** In words, why a carrier holds no reservation for this node. */
     public static String explain(Cause failure) {
         return switch (failure) {
             case FULL -> "it is full";

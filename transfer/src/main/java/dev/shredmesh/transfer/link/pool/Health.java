@@ -1,6 +1,6 @@
 package dev.shredmesh.transfer.link.pool;
 
-/** How well a relay answers, from 0 to 1: {@code 0.6 success + 0.3 speed + 0.1 freshness}, worked out when read. */
+/** How well a carrier answers, from 0 to 1: {@code 0.6 success + 0.3 speed + 0.1 freshness}, worked out when read. */
 final class Health {
     private static final double UNPROBED = 0.5;
     private static final double SAMPLE_WEIGHT = 0.3;

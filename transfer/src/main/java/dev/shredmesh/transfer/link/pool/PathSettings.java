@@ -3,15 +3,15 @@ package dev.shredmesh.transfer.link.pool;
 /**
  * How a node finds paths to its peers.
  *
- * @param maxRelays reservations that it keeps by itself, the configured relays included
- * @param maxPeersPerRelay peers on one relay that the operator did not name
- * @param minSources sources that must name a relay which the operator did not
+ * @param maxCarriers reservations that it keeps by itself, the configured carriers included
+ * @param maxPeersPerCarrier peers on one carrier that the operator did not name
+ * @param minSources sources that must name a carrier which the operator did not
  * @param inboundCapPrivate peers that may have dialled a node that is not public
  * @param allowPrivate whether private and loopback addresses that others name may be used
  */
 public record PathSettings(
-        int maxRelays,
-        int maxPeersPerRelay,
+        int maxCarriers,
+        int maxPeersPerCarrier,
         int minSources,
         int inboundCapPrivate,
         boolean allowPrivate,

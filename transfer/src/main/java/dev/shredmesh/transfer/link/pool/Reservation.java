@@ -22,7 +22,7 @@ final class Reservation {
 
     private final Context context;
     private final Port port;
-    private final Pubkey relay;
+    private final Pubkey carrier;
     private final InetSocketAddress address;
     private final Listener listener;
     private final long nonce;
@@ -35,7 +35,7 @@ final class Reservation {
     private long receiptSerial;
 
     /**
-     * What the relay answered.
+     * What the carrier answered.
      *
      * @param source where its packets come from, which on a host with several addresses is not always where ours go
      * @param observed where it sees the transfer socket
@@ -55,10 +55,10 @@ final class Reservation {
         void onEnded(Cause cause);
     }
 
-    Reservation(Context context, Port port, Pubkey relay, InetSocketAddress address, Listener listener) {
+    Reservation(Context context, Port port, Pubkey carrier, InetSocketAddress address, Listener listener) {
         this.context = context;
         this.port = port;
-        this.relay = relay;
+        this.carrier = carrier;
         this.address = address;
         this.listener = listener;
         this.nonce = context.random().nextLong();
@@ -96,7 +96,7 @@ final class Reservation {
         if (type == PacketType.DENIED) {
             end(Cause.read(body));
         } else if (type == PacketType.CHALLENGE && claim == null) {
-            claim = Claim.sign(context.identity(), relay, nonce, body.readLong());
+            claim = Claim.sign(context.identity(), carrier, nonce, body.readLong());
             ask();
         } else if (type == PacketType.RESERVED && terms == null) {
             Terms answer = new Terms(
@@ -150,10 +150,10 @@ final class Reservation {
         listener.onPing(context.loop().nowNs() - askedNs);
     }
 
-    /** A receipt is also the relay's proof of its key. One older than the last is ignored. */
+    /** A receipt is also the carrier's proof of its key. One older than the last is ignored. */
     private boolean takeReceipt(ByteBuf body) {
-        Receipt receipt =
-                Receipt.read(body, context.verifier(), relay, context.identity().pubkey(), nonce);
+        Receipt receipt = Receipt.read(
+                body, context.verifier(), carrier, context.identity().pubkey(), nonce);
         if (receipt != null && receipt.serial() > receiptSerial) {
             receiptSerial = receipt.serial();
             listener.onReceipt(receipt);

@@ -1,4 +1,4 @@
-/** A node's side of its relays: which it knows, where it holds reservations, and how they rank. */
+/** A node's side of its carriers: which it knows, where it holds reservations, and how they rank. */
 @NullMarked
 package dev.shredmesh.transfer.link.pool;
 

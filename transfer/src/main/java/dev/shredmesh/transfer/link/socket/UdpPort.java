@@ -31,7 +31,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * A UDP socket on the loop. Packets of one size to one address leave in one segmented write, and arrive in one read,
- * so neither QUIC nor the relay pays a system call for each.
+ * so neither QUIC nor the carrier pays a system call for each.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A datagram's fate is counted by a listener, and nobody waits for it.
 public final class UdpPort implements Port {

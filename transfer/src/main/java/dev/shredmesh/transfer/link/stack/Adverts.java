@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
-/** What a node tells its mesh peers about relays, and what it does with their word. */
+/** What a node tells its mesh peers about carriers, and what it does with their word. */
 public final class Adverts {
     private static final int TTL_SECONDS = 120;
     private static final int MAX_VOUCHED = 4;
@@ -39,19 +39,19 @@ public final class Adverts {
     }
 
     /**
-     * This node's own advert, which names no IP address since the peer has proven one, and those of the relays that it
+     * This node's own advert, which names no IP address since the peer has proven one, and those of the carriers that it
      * uses. Until it is confirmed public it offers no capacity, but only to dial back, or no first node could be confirmed.
      */
     public List<RelayAdvert> current() {
         List<RelayAdvert> adverts = new ArrayList<>();
         if (circuit != null) {
-            CarrierServer.Status load = circuit.relay().status();
+            CarrierServer.Status load = circuit.carrier().status();
             int free = circuit.isPublic() ? Math.min(MAX_CAPACITY, load.maxReservations() - load.reservations()) : 0;
             adverts.add(new RelayAdvert(
                     self, new InetSocketAddress(circuit.number()), free, circuit.isPublic(), TTL_SECONDS));
         }
         pool.reserved().stream()
-                .flatMap(relay -> relay.advert().stream())
+                .flatMap(carrier -> carrier.advert().stream())
                 .limit(MAX_VOUCHED)
                 .forEach(adverts::add);
         return adverts;

@@ -9,23 +9,23 @@ import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
-/** The circuit port of a node that may be public: its relay, the dial-backs that it gives, and those that it asks for. */
+/** The circuit port of a node that may be public: its carrier, the dial-backs that it gives, and those that it asks for. */
 public final class CircuitPort implements PacketHandler {
-    private final CarrierServer relay;
+    private final CarrierServer carrier;
     private final Reflector reflector;
     private final @Nullable RoleCheck roleCheck;
     private final int number;
 
     /** With no role check, the operator has said that the node is public. */
-    public CircuitPort(int number, CarrierServer relay, Reflector reflector, @Nullable RoleCheck roleCheck) {
+    public CircuitPort(int number, CarrierServer carrier, Reflector reflector, @Nullable RoleCheck roleCheck) {
         this.number = number;
-        this.relay = relay;
+        this.carrier = carrier;
         this.reflector = reflector;
         this.roleCheck = roleCheck;
     }
 
-    public CarrierServer relay() {
-        return relay;
+    public CarrierServer carrier() {
+        return carrier;
     }
 
     public boolean isPublic() {
@@ -37,7 +37,7 @@ public final class CircuitPort implements PacketHandler {
         return switch (type) {
             case OBSERVE -> reflector.onPacket(from, type, id, body);
             case OBSERVED, DIAL_BACK -> roleCheck != null && roleCheck.onPacket(from, type, id, body);
-            default -> relay.onPacket(from, type, id, body);
+            default -> carrier.onPacket(from, type, id, body);
         };
     }
 

@@ -12,4 +12,4 @@ import java.time.Duration;
  * @param useTcp whether bulk streams on a direct path try TCP
  */
 public record LinkSettings(
-        Role role, Duration roleCheckInterval, PathSettings paths, CarrierCaps relay, boolean useTcp) {}
+        Role role, Duration roleCheckInterval, PathSettings paths, CarrierCaps carrier, boolean useTcp) {}

@@ -68,7 +68,7 @@ public final class LinkStack implements AutoCloseable {
             boolean isPublic,
             boolean isBehindSymmetricNat,
             CarrierServer.@Nullable Status served,
-            List<CarrierView> relays,
+            List<CarrierView> carriers,
             List<Tunnel.Status> tunnels) {}
 
     /** The loop becomes the stack's, and closes with it. */
@@ -127,8 +127,8 @@ public final class LinkStack implements AutoCloseable {
         loop.execute(() -> parts.mesh().advertise(adverts.current()));
     }
 
-    /** A relay that the operator configured, or its new address. */
-    public void pinRelay(Pubkey key, InetSocketAddress address) {
+    /** A carrier that the operator configured, or its new address. */
+    public void pinCarrier(Pubkey key, InetSocketAddress address) {
         loop.execute(() -> {
             links.tunnels().pool().pin(key, address);
             if (circuit != null) {
@@ -141,13 +141,13 @@ public final class LinkStack implements AutoCloseable {
         loop.execute(() -> links.disconnect(peer));
     }
 
-    public boolean hasRelay() {
+    public boolean hasCarrier() {
         return circuit != null;
     }
 
     /** Runs the task on the loop and waits. What it throws is thrown here. */
-    public <T> T withRelay(Function<CarrierServer, T> task) {
-        return loop.call(() -> task.apply(requireNonNull(circuit).relay()));
+    public <T> T withCarrier(Function<CarrierServer, T> task) {
+        return loop.call(() -> task.apply(requireNonNull(circuit).carrier()));
     }
 
     public CompletableFuture<Snapshot> snapshot() {
@@ -156,20 +156,20 @@ public final class LinkStack implements AutoCloseable {
                 () -> new Snapshot(
                         isPublic(),
                         tunnels.isBehindSymmetricNat(),
-                        circuit == null ? null : circuit.relay().status(),
+                        circuit == null ? null : circuit.carrier().status(),
                         tunnels.pool().all().stream().map(Carrier::status).toList(),
                         tunnels.status()),
                 loop);
     }
 
-    /** Says goodbye to peers and relays, so that they need not wait for a timeout. */
+    /** Says goodbye to peers and carriers, so that they need not wait for a timeout. */
     @Override
     public void close() {
         loop.execute(() -> {
             links.tunnels().close();
             parts.transfer().flush();
             if (circuit != null) {
-                circuit.relay().close();
+                circuit.carrier().close();
                 requireNonNull(parts.circuit()).flush();
             }
         });
@@ -184,9 +184,9 @@ public final class LinkStack implements AutoCloseable {
             throws IOException {
         InetSocketAddress address = port.localAddress();
         UdpPort dialBacks = new UdpPort(loop, new InetSocketAddress(address.getAddress(), 0), context.metrics());
-        CarrierServer relay = new CarrierServer(
+        CarrierServer carrier = new CarrierServer(
                 context,
-                settings.relay(),
+                settings.carrier(),
                 port,
                 new Ledger(parts.grants(), parts.grantStore()),
                 new CarrierServer.Neighbours(parts.transfer().localAddress().getPort(), parts.meshPort()));
@@ -198,7 +198,7 @@ public final class LinkStack implements AutoCloseable {
                         address.getPort(),
                         settings.roleCheckInterval(),
                         settings.paths().allowPrivate());
-        return new CircuitPort(address.getPort(), relay, new Reflector(loop, port, dialBacks), check);
+        return new CircuitPort(address.getPort(), carrier, new Reflector(loop, port, dialBacks), check);
     }
 
     private final class Node implements Surroundings {

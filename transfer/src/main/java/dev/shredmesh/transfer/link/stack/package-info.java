@@ -1,4 +1,4 @@
-/** Puts one node's sockets, relay, role, tunnels and connections together. */
+/** Puts one node's sockets, carrier, role, tunnels and connections together. */
 @NullMarked
 package dev.shredmesh.transfer.link.stack;
 

@@ -54,8 +54,8 @@ final class Failures {
         };
     }
 
-    /** A relay closed the circuit. The subject is whose grant it was. */
-    LinkFailure limit(Cause cause, Carrier relay, Pubkey subject) {
+    /** A carrier closed the circuit. The subject is whose grant it was. */
+    LinkFailure limit(Cause cause, Carrier carrier, Pubkey subject) {
         String owner = subject.equals(self) ? "this node" : surroundings.nameOf(subject);
         String what =
                 switch (cause) {
@@ -65,12 +65,12 @@ final class Failures {
                     case CIRCUIT_TIME -> "the circuit reached its time limit";
                     default -> "neither end has a grant, and the signalling budget is used up";
                 };
-        return limit(cause, relay, subject, what);
+        return limit(cause, carrier, subject, what);
     }
 
-    /** A pre-flight found no relay that can carry the payload. */
-    LinkFailure tooLarge(Cause cause, Carrier relay, long payloadBytes, long nowNs) {
-        GrantCache grant = relay.grant();
+    /** A pre-flight found no carrier that can carry the payload. */
+    LinkFailure tooLarge(Cause cause, Carrier carrier, long payloadBytes, long nowNs) {
+        GrantCache grant = carrier.grant();
         String needs = "%s needs %s at the assumed 200 KiB/s"
                 .formatted(Amounts.bytes(payloadBytes), Amounts.time(GrantCache.neededMs(payloadBytes)));
         String what =
@@ -83,10 +83,10 @@ final class Failures {
                     case GRANT_TIME -> needs + ", and the grant has " + Amounts.time(grant.timeLeftMs(nowNs)) + " left";
                     default -> needs + ", and the circuit time limit is " + Amounts.time(grant.circuitMs());
                 };
-        return limit(cause, relay, self, what + "; no other relay has room");
+        return limit(cause, carrier, self, what + "; no other relay has room");
     }
 
-    private static LinkFailure limit(Cause cause, Carrier relay, Pubkey subject, String what) {
+    private static LinkFailure limit(Cause cause, Carrier carrier, Pubkey subject, String what) {
         String step =
                 switch (cause) {
                     case BUDGET -> "run 'relay extend " + subject + " --data SIZE --duration TIME'";
@@ -97,7 +97,7 @@ final class Failures {
         return new LinkFailure(
                 cause == Cause.NO_GRANT || cause == Cause.REVOKED
                         ? LinkFailure.Kind.REFUSED
-                        : LinkFailure.Kind.RELAY_LIMIT,
-                "relay %s: %s; %s on the relay".formatted(Addresses.format(relay.address()), what, step));
+                        : LinkFailure.Kind.CARRIER_LIMIT,
+                "relay %s: %s; %s on the relay".formatted(Addresses.format(carrier.address()), what, step));
     }
 }

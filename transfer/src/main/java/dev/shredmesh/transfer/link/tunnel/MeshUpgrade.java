@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Punches a hole between two mesh sockets, with the tunnel for signalling. Shreds never cross a relay. */
+/** Punches a hole between two mesh sockets, with the tunnel for signalling. Shreds never cross a carrier. */
 final class MeshUpgrade implements Rendezvous.Puncher {
     static final int SOCKET = 2;
 
@@ -52,7 +52,7 @@ final class MeshUpgrade implements Rendezvous.Puncher {
     public void offer(Consumer<PunchOffer> answer) {
         MeshPaths mesh = home.surroundings.mesh();
         CompletableFuture<InetSocketAddress> observation = home.pool.reserved().stream()
-                .flatMap(relay -> relay.meshAddress().stream())
+                .flatMap(carrier -> carrier.meshAddress().stream())
                 .findFirst()
                 .map(mesh::observe)
                 .orElseGet(() -> CompletableFuture.failedFuture(new IOException("no relay has a mesh port")));

@@ -4,7 +4,7 @@ import dev.shredmesh.transfer.link.pool.Carrier;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Probes a tunnel's path once a second. The probes hold NATs open, and through a circuit they grade the relay. */
+/** Probes a tunnel's path once a second. The probes hold NATs open, and through a circuit they grade the carrier. */
 final class PathProbe {
     static final long INTERVAL_NS = TimeUnit.SECONDS.toNanos(1);
 
@@ -21,22 +21,22 @@ final class PathProbe {
     }
 
     /** Grades the last probe, and returns the number of the next. */
-    int next(@Nullable Carrier relay, long nowNs) {
+    int next(@Nullable Carrier carrier, long nowNs) {
         lossHistory = (lossHistory << 1 | (isAwaited ? 1 : 0)) & 0xFF;
-        // Total silence is as likely the peer's death, which is no fault of the relay.
-        if (isAwaited && relay != null && heardNs - sentNs > 0) {
-            relay.onProbeLost();
+        // Total silence is as likely the peer's death, which is no fault of the carrier.
+        if (isAwaited && carrier != null && heardNs - sentNs > 0) {
+            carrier.onProbeLost();
         }
         isAwaited = true;
         sentNs = nowNs;
         return ++sequence;
     }
 
-    void onAnswer(int number, @Nullable Carrier relay, long nowNs) {
+    void onAnswer(int number, @Nullable Carrier carrier, long nowNs) {
         if (isAwaited && number == sequence) {
             isAwaited = false;
-            if (relay != null) {
-                relay.onProbe(nowNs - sentNs);
+            if (carrier != null) {
+                carrier.onProbe(nowNs - sentNs);
             }
         }
     }

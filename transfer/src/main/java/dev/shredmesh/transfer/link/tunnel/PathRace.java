@@ -19,7 +19,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Races the ways to a peer: its address, then the relays in their ranking, 100 ms apart. One path is kept. A quick
+ * Races the ways to a peer: its address, then the carriers in their ranking, 100 ms apart. One path is kept. A quick
  * answer waits a little for a better one, so that the ranking and not the round trip decides.
  */
 final class PathRace {
@@ -44,14 +44,14 @@ final class PathRace {
 
     /** Hears one of these, once. */
     interface Listener {
-        /** The path runs through the relay, or straight to the peer if that is null. The address is the peer's. */
-        void onFound(@Nullable Carrier relay, InetSocketAddress address);
+        /** The path runs through the carrier, or straight to the peer if that is null. The address is the peer's. */
+        void onFound(@Nullable Carrier carrier, InetSocketAddress address);
 
         void onNotFound(LinkFailure failure);
     }
 
     private static final class Attempt {
-        final @Nullable Carrier relay;
+        final @Nullable Carrier carrier;
         InetSocketAddress address;
         long startedNs;
         long sentNs;
@@ -61,8 +61,8 @@ final class PathRace {
         @Nullable
         Cause failure;
 
-        Attempt(@Nullable Carrier relay, InetSocketAddress address) {
-            this.relay = relay;
+        Attempt(@Nullable Carrier carrier, InetSocketAddress address) {
+            this.carrier = carrier;
             this.address = address;
         }
 
@@ -72,7 +72,7 @@ final class PathRace {
 
         String phrase() {
             String place =
-                    (relay == null ? "" : "relay ") + Addresses.format(relay == null ? address : relay.address());
+                    (carrier == null ? "" : "relay ") + Addresses.format(carrier == null ? address : carrier.address());
             return failure == Cause.ABSENT
                     ? "it has no reservation at " + place
                     : place
@@ -82,7 +82,7 @@ final class PathRace {
         }
     }
 
-    PathRace(Tunnel tunnel, @Nullable InetSocketAddress address, List<Carrier> relays, Listener listener) {
+    PathRace(Tunnel tunnel, @Nullable InetSocketAddress address, List<Carrier> carriers, Listener listener) {
         this.home = tunnel.home;
         this.id = tunnel.id;
         this.target = tunnel.peer();
@@ -91,9 +91,9 @@ final class PathRace {
         if (address != null) {
             attempts.add(new Attempt(null, address));
         }
-        relays.stream()
+        carriers.stream()
                 .limit(isSelfChosen ? MAX_SELF_CHOSEN_ATTEMPTS : MAX_ATTEMPTS)
-                .forEach(relay -> attempts.add(new Attempt(relay, relay.address())));
+                .forEach(carrier -> attempts.add(new Attempt(carrier, carrier.address())));
         timer = home.loop().schedule(0, this::step);
     }
 
@@ -101,21 +101,22 @@ final class PathRace {
         settle(null, null, isRightKey ? null : Cause.WRONG_KEY);
     }
 
-    void onOpened(Carrier relay, InetSocketAddress address) {
-        settle(relay, address, null);
+    void onOpened(Carrier carrier, InetSocketAddress address) {
+        settle(carrier, address, null);
     }
 
-    void onRefused(Carrier relay, Cause cause) {
-        settle(relay, null, cause);
+    void onRefused(Carrier carrier, Cause cause) {
+        settle(carrier, null, cause);
     }
 
     void cancel() {
         finish(null);
     }
 
-    private void settle(@Nullable Carrier relay, @Nullable InetSocketAddress address, @Nullable Cause failure) {
+    private void settle(@Nullable Carrier carrier, @Nullable InetSocketAddress address, @Nullable Cause failure) {
         for (Attempt attempt : running()) {
-            if (Objects.equals(attempt.relay, relay) && (attempt.isPending() || (attempt.isOpen && failure != null))) {
+            if (Objects.equals(attempt.carrier, carrier)
+                    && (attempt.isPending() || (attempt.isOpen && failure != null))) {
                 attempt.failure = failure;
                 attempt.isOpen = failure == null;
                 attempt.openedNs = home.loop().nowNs();
@@ -141,7 +142,7 @@ final class PathRace {
                 running().stream().filter(attempt -> attempt.isOpen).findFirst().orElse(null);
         if (best != null && (nowNs - best.openedNs >= GRACE_NS || !hasBetterPending(best))) {
             finish(best);
-            listener.onFound(best.relay, best.address);
+            listener.onFound(best.carrier, best.address);
             return;
         }
         if (best == null) {
@@ -154,7 +155,7 @@ final class PathRace {
         }
     }
 
-    /** A peer that has only just started reserves in a moment, so the best relays that lacked it are asked again. */
+    /** A peer that has only just started reserves in a moment, so the best carriers that lacked it are asked again. */
     private boolean askAgain(long nowNs) {
         List<Attempt> again = attempts.stream()
                 .filter(attempt -> attempt.failure == Cause.ABSENT && nowNs - attempt.startedNs < START_UP_NS)
@@ -173,7 +174,7 @@ final class PathRace {
         while (started < attempts.size()
                 && running().stream().filter(Attempt::isPending).count() < MAX_PARALLEL) {
             Attempt attempt = attempts.get(started++);
-            if (isSelfChosen && attempt.relay != null && !home.pool.hasRoom(attempt.relay, target)) {
+            if (isSelfChosen && attempt.carrier != null && !home.pool.hasRoom(attempt.carrier, target)) {
                 attempt.failure = Cause.FULL;
             } else {
                 attempt.startedNs = nowNs;
@@ -189,10 +190,10 @@ final class PathRace {
 
     private void send(Attempt attempt, long nowNs) {
         attempt.sentNs = nowNs;
-        if (attempt.relay == null) {
+        if (attempt.carrier == null) {
             home.port.send(attempt.address, PacketType.KNOCK, id, Packets.body().writeBytes(target.toBytes()));
         } else {
-            attempt.relay.call(id, target, isSelfChosen);
+            attempt.carrier.call(id, target, isSelfChosen);
         }
     }
 
@@ -202,8 +203,8 @@ final class PathRace {
     }
 
     private void hangUp(Attempt attempt) {
-        if (attempt.relay != null && attempt.failure == null) {
-            attempt.relay.hangUp(id, Cause.MOVED);
+        if (attempt.carrier != null && attempt.failure == null) {
+            attempt.carrier.hangUp(id, Cause.MOVED);
         }
     }
 
@@ -213,7 +214,7 @@ final class PathRace {
             Cause cause = requireNonNull(attempt.failure);
             if (cause == Cause.NOT_ADDED
                     || cause == Cause.INBOUND_CAP
-                    || (cause == Cause.WRONG_KEY && attempt.relay == null)) {
+                    || (cause == Cause.WRONG_KEY && attempt.carrier == null)) {
                 return home.failures.of(cause, target);
             }
         }

@@ -11,8 +11,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks a payload against the relay that is really in use. If it does not fit, the tunnel moves, once, to the best
- * relay whose grant covers it. A direct path is left alone, and a relay with no known grant is tried with a warning.
+ * Checks a payload against the carrier that is really in use. If it does not fit, the tunnel moves, once, to the best
+ * carrier whose grant covers it. A direct path is left alone, and a carrier with no known grant is tried with a warning.
  */
 final class PreflightCheck implements PathRace.Listener {
     private final Tunnel tunnel;
@@ -26,8 +26,8 @@ final class PreflightCheck implements PathRace.Listener {
     }
 
     void run() {
-        Carrier relay = tunnel.route.relay();
-        if (relay == null || payloadBytes == 0 || obstacle(relay) == null) {
+        Carrier carrier = tunnel.route.carrier();
+        if (carrier == null || payloadBytes == 0 || obstacle(carrier) == null) {
             answer.accept(Preflight.CLEAR);
             return;
         }
@@ -38,30 +38,30 @@ final class PreflightCheck implements PathRace.Listener {
     }
 
     @Override
-    public void onFound(@Nullable Carrier relay, InetSocketAddress address) {
+    public void onFound(@Nullable Carrier carrier, InetSocketAddress address) {
         answer.accept(Preflight.CLEAR);
     }
 
     @Override
     public void onNotFound(LinkFailure failure) {
-        Carrier relay = tunnel.route.relay();
-        Cause obstacle = relay == null ? null : obstacle(relay);
-        if (relay == null || obstacle == null) {
+        Carrier carrier = tunnel.route.carrier();
+        Cause obstacle = carrier == null ? null : obstacle(carrier);
+        if (carrier == null || obstacle == null) {
             answer.accept(Preflight.CLEAR);
         } else if (obstacle == Cause.NO_GRANT) {
             answer.accept(new Preflight(
                     null,
                     "this node has no grant at relay %s; trying anyway, which works if %s has one"
-                            .formatted(Addresses.format(relay.address()), tunnel.name())));
+                            .formatted(Addresses.format(carrier.address()), tunnel.name())));
         } else {
             // In case the receipt of an extension was lost.
-            relay.refresh();
-            answer.accept(new Preflight(tunnel.home.failures.tooLarge(obstacle, relay, payloadBytes, nowNs()), null));
+            carrier.refresh();
+            answer.accept(new Preflight(tunnel.home.failures.tooLarge(obstacle, carrier, payloadBytes, nowNs()), null));
         }
     }
 
-    private @Nullable Cause obstacle(Carrier relay) {
-        return relay.grant().obstacle(payloadBytes, nowNs());
+    private @Nullable Cause obstacle(Carrier carrier) {
+        return carrier.grant().obstacle(payloadBytes, nowNs());
     }
 
     private long nowNs() {

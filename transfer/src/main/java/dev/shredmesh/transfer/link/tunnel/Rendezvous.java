@@ -156,7 +156,7 @@ final class Rendezvous {
         }
     }
 
-    /** A peer that was not added may name only the IP address that it has proven to the relay. */
+    /** A peer that was not added may name only the IP address that it has proven to the carrier. */
     private PunchOffer read(ByteBuf message) {
         boolean isTrusted = tunnel.home.surroundings.isAdded(tunnel.peer());
         return PunchOffer.read(message)

@@ -32,9 +32,9 @@ final class Route {
         return direct;
     }
 
-    /** The relay that carries the packets now. */
+    /** The carrier that carries the packets now. */
     @Nullable
-    Carrier relay() {
+    Carrier carrier() {
         return direct == null ? circuit : null;
     }
 
@@ -44,9 +44,9 @@ final class Route {
         return direct != null || circuit == null ? direct : circuit.address();
     }
 
-    /** The relay of one of this tunnel's circuits, if that is who sent the packet. */
+    /** The carrier of one of this tunnel's circuits, if that is who sent the packet. */
     @Nullable
-    Carrier relayAt(InetSocketAddress from) {
+    Carrier carrierAt(InetSocketAddress from) {
         if (circuit != null && circuit.isSourceOf(from)) {
             return circuit;
         }
@@ -67,9 +67,9 @@ final class Route {
         }
     }
 
-    void offer(Carrier relay) {
-        if (!relay.equals(circuit)) {
-            offered.add(relay);
+    void offer(Carrier carrier) {
+        if (!carrier.equals(circuit)) {
+            offered.add(carrier);
         }
     }
 
@@ -79,12 +79,12 @@ final class Route {
     }
 
     /** The old circuit closes at once, so that nothing is sent twice. */
-    void useCircuit(Carrier relay) {
-        if (circuit != null && !circuit.equals(relay)) {
+    void useCircuit(Carrier carrier) {
+        if (circuit != null && !circuit.equals(carrier)) {
             circuit.hangUp(id, Cause.MOVED);
         }
-        offered.remove(relay);
-        circuit = relay;
+        offered.remove(carrier);
+        circuit = carrier;
         direct = null;
     }
 
@@ -95,9 +95,9 @@ final class Route {
         }
     }
 
-    void onCircuitClosed(Carrier relay) {
-        offered.remove(relay);
-        circuit = relay.equals(circuit) ? null : circuit;
+    void onCircuitClosed(Carrier carrier) {
+        offered.remove(carrier);
+        circuit = carrier.equals(circuit) ? null : circuit;
     }
 
     /** Tells the other end by every path, and leaves none. */
@@ -108,8 +108,8 @@ final class Route {
         if (circuit != null) {
             offered.add(circuit);
         }
-        // Through a relay, silence would read as the relay's own, and the peer would look for another.
-        offered.forEach(relay -> relay.hangUp(id, cause == Cause.SILENT ? Cause.ENDED : cause));
+        // Through a carrier, silence would read as the carrier's own, and the peer would look for another.
+        offered.forEach(carrier -> carrier.hangUp(id, cause == Cause.SILENT ? Cause.ENDED : cause));
         offered.clear();
         direct = null;
         circuit = null;

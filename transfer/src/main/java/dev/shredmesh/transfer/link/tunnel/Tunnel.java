@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * A datagram path to one peer: direct, or through a circuit. Packets are taken from anywhere, since the connection on
- * top authenticates them, but the path changes only by a dial, a circuit that a relay announced, or a punch.
+ * top authenticates them, but the path changes only by a dial, a circuit that a carrier announced, or a punch.
  */
 public final class Tunnel {
     private static final Logger LOG = LoggerFactory.getLogger(Tunnel.class);
@@ -43,7 +43,7 @@ public final class Tunnel {
     final DirectUpgrade upgrade;
     final MeshUpgrade meshUpgrade;
 
-    private final PathProbe pulse;
+    private final PathProbe probes;
     private @Nullable Pubkey peer;
     private @Nullable TunnelUser user;
 
@@ -57,7 +57,7 @@ public final class Tunnel {
     private boolean isProven;
     private boolean isClosed;
 
-    /** What {@code status} shows. The address is the relay's if the tunnel is relayed. */
+    /** What {@code status} shows. The address is the carrier's if the tunnel is relayed. */
     public record Status(
             Pubkey peer, boolean isInbound, boolean isRelayed, InetSocketAddress address, String upgrade) {}
 
@@ -69,7 +69,7 @@ public final class Tunnel {
         this.isSelfChosen = call != null && call.isSelfChosen();
         this.knownAddress = call == null ? null : call.address();
         this.route = new Route(home.port, id);
-        this.pulse = new PathProbe(nowNs());
+        this.probes = new PathProbe(nowNs());
         this.upgrade = new DirectUpgrade(this);
         this.meshUpgrade = new MeshUpgrade(this);
     }
@@ -82,7 +82,7 @@ public final class Tunnel {
         return isInitiator;
     }
 
-    /** Known for a tunnel that was dialled or came through a relay, and for any other once it is proven. */
+    /** Known for a tunnel that was dialled or came through a carrier, and for any other once it is proven. */
     public Pubkey peer() {
         return requireNonNull(peer);
     }
@@ -127,7 +127,7 @@ public final class Tunnel {
         }
     }
 
-    /** Runs the task once a direct path has been found or given up, so that no payload is spent on a relay in vain. */
+    /** Runs the task once a direct path has been found or given up, so that no payload is spent on a carrier in vain. */
     public void whenSettled(Runnable task) {
         upgrade.whenSettled(task);
     }
@@ -157,7 +157,7 @@ public final class Tunnel {
     void watch() {
         isStarted = true;
         startedNs = nowNs();
-        pulse.onHeard(startedNs);
+        probes.onHeard(startedNs);
         timer = home.loop().schedule(PathProbe.INTERVAL_NS, this::tick);
     }
 
@@ -182,7 +182,7 @@ public final class Tunnel {
             }
             user.onDatagram(body);
         } else if (type == PacketType.PROBE_ACK) {
-            pulse.onAnswer(body.readInt(), route.relay(), nowNs());
+            probes.onAnswer(body.readInt(), route.carrier(), nowNs());
         } else {
             onProbe(body.readInt(), body.readBoolean());
         }
@@ -201,7 +201,7 @@ public final class Tunnel {
     }
 
     void onCircuitClosed(Carrier through, Cause cause, Pubkey subject) {
-        boolean wasPath = through.equals(route.relay());
+        boolean wasPath = through.equals(route.carrier());
         route.onCircuitClosed(through);
         if (!wasPath && dial != null) {
             dial.onRefused(through, cause);
@@ -212,19 +212,19 @@ public final class Tunnel {
         }
     }
 
-    /** Moves to the first of these relays that opens a circuit. The listener hears how that went. */
-    void move(List<Carrier> relays, PathRace.Listener listener) {
+    /** Moves to the first of these carriers that opens a circuit. The listener hears how that went. */
+    void move(List<Carrier> carriers, PathRace.Listener listener) {
         if (dial != null || isClosed) {
             listener.onNotFound(failure(Cause.SILENT));
         } else {
             mover = listener;
-            dial = new PathRace(this, null, relays, new Moving(Tunnels.Reason.PREFLIGHT, null));
+            dial = new PathRace(this, null, carriers, new Moving(Tunnels.Reason.PREFLIGHT, null));
         }
     }
 
     void goDirect(InetSocketAddress address) {
         route.useDirect(address);
-        pulse.forgetLosses();
+        probes.forgetLosses();
         LOG.info("upgraded the connection to {}: {}", name(), route);
     }
 
@@ -234,7 +234,7 @@ public final class Tunnel {
         }
     }
 
-    /** Where a relay saw the peer. */
+    /** Where a carrier saw the peer. */
     @Nullable
     InetAddress peerIp() {
         return peerIp;
@@ -266,22 +266,22 @@ public final class Tunnel {
     /** The peer's first packet on a path shows which of its racing dials it has kept. */
     private void onArrival(InetSocketAddress from, int bytes) {
         long nowNs = nowNs();
-        Carrier through = route.relayAt(from);
+        Carrier through = route.carrierAt(from);
         if (through != null) {
             through.grant().onCarried(bytes);
-            if (!through.equals(route.relay()) && (route.direct() == null || pulse.silenceNs(nowNs) > SUSPECT_NS)) {
+            if (!through.equals(route.carrier()) && (route.direct() == null || probes.silenceNs(nowNs) > SUSPECT_NS)) {
                 useCircuit(through);
             }
         } else if (user == null && route.nextHop() == null) {
             route.useDirect(from);
         }
         if ((through == null) == (route.direct() != null)) {
-            pulse.onHeard(nowNs);
+            probes.onHeard(nowNs);
             blameSuspect();
         }
     }
 
-    /** The peer was alive all along, so the relay that we left is to blame. */
+    /** The peer was alive all along, so the carrier that we left is to blame. */
     private void blameSuspect() {
         if (suspect != null) {
             suspect.onProbeLost();
@@ -300,7 +300,7 @@ public final class Tunnel {
     }
 
     private boolean onReset(InetSocketAddress from, Cause cause) {
-        Carrier forgetful = route.relayAt(from);
+        Carrier forgetful = route.carrierAt(from);
         if (forgetful != null) {
             forgetful.hangUp(id, Cause.MOVED);
             forgetful.refresh();
@@ -308,7 +308,7 @@ public final class Tunnel {
             return true;
         }
         boolean isFromPeer = route.direct() != null
-                && !home.isRelay(from)
+                && !home.isCarrier(from)
                 && from.getPort() == route.direct().getPort();
         if (isFromPeer) {
             close(cause);
@@ -320,7 +320,7 @@ public final class Tunnel {
 
         boolean wasDirect = route.direct() != null;
         route.useCircuit(through);
-        pulse.forgetLosses();
+        probes.forgetLosses();
         if (isProven) {
             LOG.info("moved the connection to {}: {}", name(), route);
         }
@@ -331,15 +331,15 @@ public final class Tunnel {
 
     private void tick() {
         long nowNs = nowNs();
-        if (pulse.silenceNs(nowNs) > DEAD_NS || (!isProven && nowNs - startedNs > DEAD_NS)) {
+        if (probes.silenceNs(nowNs) > DEAD_NS || (!isProven && nowNs - startedNs > DEAD_NS)) {
             close(Cause.SILENT);
             return;
         }
         timer = home.loop().schedule(PathProbe.INTERVAL_NS, this::tick);
         boolean isFailing = route.nextHop() == null
-                || pulse.silenceNs(nowNs) > REDIAL_NS
-                || (route.direct() == null && pulse.isStarved());
-        Carrier failing = route.relay();
+                || probes.silenceNs(nowNs) > REDIAL_NS
+                || (route.direct() == null && probes.isStarved());
+        Carrier failing = route.carrier();
         if (isFailing && failing != null) {
             failing.refresh();
         }
@@ -356,7 +356,7 @@ public final class Tunnel {
     private void probe() {
         route.send(
                 PacketType.PROBE,
-                Packets.body().writeInt(pulse.next(route.relay(), nowNs())).writeBoolean(isProven));
+                Packets.body().writeInt(probes.next(route.carrier(), nowNs())).writeBoolean(isProven));
     }
 
     /** As {@link #close(Cause)}, with other words for this end. */

@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The transfer port: every tunnel of one node, its relays, and who may dial in. */
+/** The transfer port: every tunnel of one node, its carriers, and who may dial in. */
 public final class Tunnels implements PacketHandler {
     static final Duration UPGRADE_COOLDOWN = Duration.ofSeconds(30);
 
@@ -137,7 +137,7 @@ public final class Tunnels implements PacketHandler {
         return oldestFirst.stream().flatMap(tunnel -> tunnel.status().stream()).toList();
     }
 
-    /** Whether two ports of relays see the transfer socket at one IP address but different ports. */
+    /** Whether two ports of carriers see the transfer socket at one IP address but different ports. */
     public boolean isBehindSymmetricNat() {
         List<InetSocketAddress> observed = observed();
         return observed.stream().map(InetSocketAddress::getAddress).distinct().count() < observed.size();
@@ -178,7 +178,7 @@ public final class Tunnels implements PacketHandler {
     }
 
     /**
-     * Why a peer may not dial in, or null. A peer that was not added may come only through a relay, to punch for the
+     * Why a peer may not dial in, or null. A peer that was not added may come only through a carrier, to punch for the
      * mesh, and gives up its place to one that was.
      */
     @Nullable
@@ -220,25 +220,25 @@ public final class Tunnels implements PacketHandler {
         closures.increment(cause);
     }
 
-    void onPathChosen(Tunnel tunnel, @Nullable Carrier relay, Reason reason) {
+    void onPathChosen(Tunnel tunnel, @Nullable Carrier carrier, Reason reason) {
         choices.increment(reason);
-        if (relay != null) {
+        if (carrier != null) {
             LOG.info(
                     "chose relay {} for {}: {}, score {}",
-                    relay,
+                    carrier,
                     tunnel.name(),
                     Metrics.labelOf(reason),
-                    Math.round(1000 * relay.score()) / 1000.0);
+                    Math.round(1000 * carrier.score()) / 1000.0);
         }
     }
 
-    boolean isRelay(InetSocketAddress from) {
-        return pool.all().stream().anyMatch(relay -> relay.isSourceOf(from));
+    boolean isCarrier(InetSocketAddress from) {
+        return pool.all().stream().anyMatch(carrier -> carrier.isSourceOf(from));
     }
 
     List<InetSocketAddress> observed() {
         return pool.reserved().stream()
-                .flatMap(relay -> relay.observed().stream())
+                .flatMap(carrier -> carrier.observed().stream())
                 .distinct()
                 .toList();
     }
@@ -259,10 +259,10 @@ public final class Tunnels implements PacketHandler {
         if ((type != PacketType.DATA && type != PacketType.PROBE) || !body.isReadable()) {
             return false;
         }
-        for (Carrier relay : pool.all()) {
-            if (relay.isSourceOf(from)) {
+        for (Carrier carrier : pool.all()) {
+            if (carrier.isSourceOf(from)) {
                 if (answers.tryTake(1, loop().nowNs())) {
-                    relay.hangUp(id, Cause.ENDED);
+                    carrier.hangUp(id, Cause.ENDED);
                 }
                 return false;
             }
@@ -307,7 +307,7 @@ public final class Tunnels implements PacketHandler {
 
     private final class Circuits implements CircuitListener {
         @Override
-        public @Nullable Cause onIncoming(Carrier relay, long id, Pubkey caller, InetSocketAddress address) {
+        public @Nullable Cause onIncoming(Carrier carrier, long id, Pubkey caller, InetSocketAddress address) {
             Tunnel tunnel = byId.get(id);
             if (tunnel == null) {
                 Cause refusal = handshakes.tryTake(1, loop().nowNs()) ? admit(null, caller, true) : Cause.INBOUND_CAP;
@@ -319,23 +319,23 @@ public final class Tunnels implements PacketHandler {
             } else if (!tunnel.isClaimed() || !tunnel.peer().equals(caller)) {
                 return Cause.MOVED;
             }
-            tunnel.onOffered(relay, address);
+            tunnel.onOffered(carrier, address);
             return null;
         }
 
         @Override
-        public void onOpened(Carrier relay, long id, InetSocketAddress address) {
+        public void onOpened(Carrier carrier, long id, InetSocketAddress address) {
             Tunnel tunnel = byId.get(id);
             if (tunnel != null) {
-                tunnel.onOpened(relay, address);
+                tunnel.onOpened(carrier, address);
             }
         }
 
         @Override
-        public void onClosed(Carrier relay, long id, Cause cause, Pubkey subject) {
+        public void onClosed(Carrier carrier, long id, Cause cause, Pubkey subject) {
             Tunnel tunnel = byId.get(id);
             if (tunnel != null) {
-                tunnel.onCircuitClosed(relay, cause, subject);
+                tunnel.onCircuitClosed(carrier, cause, subject);
             }
         }
     }

@@ -1,6 +1,6 @@
 /**
  * Tunnels: a datagram path to one peer, under an id that stays while the path changes. QUIC runs on top and sees one
- * address, so a connection moves between relays, or from a relay to a punched hole, without noticing.
+ * address, so a connection moves between carriers, or from a carrier to a punched hole, without noticing.
  */
 @NullMarked
 package dev.shredmesh.transfer.link.tunnel;

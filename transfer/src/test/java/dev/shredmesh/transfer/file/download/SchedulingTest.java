@@ -36,19 +36,19 @@ class SchedulingTest {
 
     @Test
     void aGoodBlockEndsParoleAndTheRunOfErrorsButKeepsStrikes() {
-        PeerTrust health = new PeerTrust();
+        PeerTrust trust = new PeerTrust();
         for (int strike = 0; strike < 2; strike++) {
-            health.onStrike();
-            IntStream.range(0, 4).forEach(unused -> health.onError());
-            assertThat(health.isRetryOnly()).isFalse();
-            health.onError();
-            assertThat(health.isRetryOnly()).isTrue();
-            assertThat(health.depth()).isOne();
-            health.onGoodBlock();
-            assertThat(health.depth()).isEqualTo(4);
-            assertThat(health.isBanned()).isFalse();
+            trust.onStrike();
+            IntStream.range(0, 4).forEach(unused -> trust.onError());
+            assertThat(trust.isRetryOnly()).isFalse();
+            trust.onError();
+            assertThat(trust.isRetryOnly()).isTrue();
+            assertThat(trust.depth()).isOne();
+            trust.onGoodBlock();
+            assertThat(trust.depth()).isEqualTo(4);
+            assertThat(trust.isBanned()).isFalse();
         }
-        health.onStrike();
-        assertThat(health.isBanned()).isTrue();
+        trust.onStrike();
+        assertThat(trust.isBanned()).isTrue();
     }
 }

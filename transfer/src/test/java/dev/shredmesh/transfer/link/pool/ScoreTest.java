@@ -21,7 +21,7 @@ class ScoreTest {
 
     @ParameterizedTest
     @CsvSource({"0, 0.5", "500, 0.622", "2048, 1.0", "9000, 1.0"})
-    void anUnprobedRelayScoresAHalfAndItsBudget(long mebibytes, double score) {
+    void anUnprobedCarrierScoresAHalfAndItsBudget(long mebibytes, double score) {
         grant.put(new Receipt(1, mebibytes * MIB, 0, HOUR_MS, HOUR_MS), 0);
 
         assertThat(health.value(0) + grant.bonus(0)).isCloseTo(score, within(0.0005));
@@ -36,7 +36,7 @@ class ScoreTest {
     }
 
     @Test
-    void aHealthyRelayWithNoGrantOutranksAFailingOneWithTwoGigabytes() {
+    void aHealthyCarrierWithNoGrantOutranksAFailingOneWithTwoGigabytes() {
         Health failing = new Health();
         grant.put(new Receipt(1, 2048 * MIB, 0, HOUR_MS, HOUR_MS), 0);
         for (int i = 0; i < 40; i++) {

@@ -29,7 +29,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** QUIC, TLS and the relay on real sockets. */
+/** QUIC, TLS and the carrier on real sockets. */
 class LinkStackTest {
     @TempDir
     Path directory;
@@ -139,7 +139,7 @@ class LinkStackTest {
     }
 
     @Test
-    void aStrangerGetsNoStreamThroughARelay() throws Exception {
+    void aStrangerGetsNoStreamThroughACarrier() throws Exception {
         relayed(false);
         b.peers.remove("a");
 
@@ -207,38 +207,38 @@ class LinkStackTest {
 
     @Test
     void aRelayedStreamIsChargedStopsAtTheBudgetAndWorksAgainAfterExtend() throws Exception {
-        LoopbackNode relay = relayed(false);
-        relay.stack.withRelay(server -> server.grant(b.key(), 1_000_000, 60_000));
+        LoopbackNode carrier = relayed(false);
+        carrier.stack.withCarrier(server -> server.grant(b.key(), 1_000_000, 60_000));
         LoopbackNode.End near = a.open(b, Purpose.BULK);
         assertThat(near.ask(Stream::path)).isEqualTo(PathKind.RELAYED);
         assertThat(near.preflight(3 << 20).warning()).contains("no grant");
 
         near.send(noise(3 << 20));
 
-        assertThat(soon(near.closed).kind()).isEqualTo(LinkFailure.Kind.RELAY_LIMIT);
+        assertThat(soon(near.closed).kind()).isEqualTo(LinkFailure.Kind.CARRIER_LIMIT);
         assertThat(soon(near.closed).message()).contains("budget of b is used up", "relay extend " + b.key());
-        relay.stack.withRelay(server -> server.extend(b.key(), OptionalLong.of(50_000_000), 60_000));
+        carrier.stack.withCarrier(server -> server.extend(b.key(), OptionalLong.of(50_000_000), 60_000));
         a.open(b, Purpose.BULK).send(noise(3 << 20));
         assertThat(Arrays.mismatch(next(next(b.accepted).messages), noise(3 << 20)))
                 .isEqualTo(-1);
-        assertThat(relay.stack.withRelay(CarrierServer::grants).get(0).usedBytes())
+        assertThat(carrier.stack.withCarrier(CarrierServer::grants).get(0).usedBytes())
                 .isGreaterThan(3L << 20);
     }
 
     @Test
     void anOpenStreamMovesToTheDirectPathAndThenTheCircuitCloses() throws Exception {
-        LoopbackNode relay = relayed(true);
+        LoopbackNode carrier = relayed(true);
         LoopbackNode.End near = a.open(b, Purpose.CONTROL);
         near.send(noise(1));
         LoopbackNode.End far = next(b.accepted);
         assertThat(near.preflight(1L << 40)).isEqualTo(Preflight.CLEAR);
 
-        relay.until(now -> now.served().circuits() == 0);
+        carrier.until(now -> now.served().circuits() == 0);
         near.send(noise(2 << 20));
 
         assertThat(next(far.messages)).hasSize(1);
         assertThat(next(far.messages)).hasSize(2 << 20);
-        assertThat(relay.metrics.value("sof_circuit_forwarded_bytes_total")).isBetween(1L, 64_000L);
+        assertThat(carrier.metrics.value("sof_circuit_forwarded_bytes_total")).isBetween(1L, 64_000L);
     }
 
     private void direct() throws IOException {
@@ -250,14 +250,14 @@ class LinkStackTest {
 
     /** Without private addresses there is nothing on loopback to punch to. */
     private LoopbackNode relayed(boolean allowPrivate) throws Exception {
-        LoopbackNode relay = node(false, true);
+        LoopbackNode carrier = node(false, true);
         a = node(allowPrivate, true);
         b = node(allowPrivate, true);
         a.add("b", b, false);
         b.add("a", a, false);
-        a.reserveAt(relay);
-        b.reserveAt(relay);
-        return relay;
+        a.reserveAt(carrier);
+        b.reserveAt(carrier);
+        return carrier;
     }
 
     private LoopbackNode node(boolean allowPrivate, boolean useTcp) throws IOException {

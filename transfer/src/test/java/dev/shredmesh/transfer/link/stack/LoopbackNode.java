@@ -160,10 +160,11 @@ final class LoopbackNode implements AutoCloseable {
         peers.add(new KnownPeer(name, peer.key(), withAddress ? peer.address() : null));
     }
 
-    void reserveAt(LoopbackNode relay) throws InterruptedException {
-        stack.pinRelay(relay.key(), relay.circuit.localAddress());
-        until(now -> now.relays().stream()
-                .anyMatch(each -> each.key().equals(relay.key()) && each.state().equals("reserved")));
+    void reserveAt(LoopbackNode carrier) throws InterruptedException {
+        stack.pinCarrier(carrier.key(), carrier.circuit.localAddress());
+        until(now -> now.carriers().stream()
+                .anyMatch(
+                        each -> each.key().equals(carrier.key()) && each.state().equals("reserved")));
     }
 
     void until(Predicate<LinkStack.Snapshot> condition) throws InterruptedException {

@@ -14,7 +14,7 @@ import java.util.OptionalLong;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** Two nodes that cannot go direct, and their relays. */
+/** Two nodes that cannot go direct, and their carriers. */
 class BudgetTest {
     private static final long MB = 1_000_000;
 
@@ -72,7 +72,7 @@ class BudgetTest {
         first.server.grant(a.key(), MB, HOUR_MS);
         SimulatedNode.User call = flood(2000);
 
-        assertThat(call.failure.kind()).isEqualTo(LinkFailure.Kind.RELAY_LIMIT);
+        assertThat(call.failure.kind()).isEqualTo(LinkFailure.Kind.CARRIER_LIMIT);
         assertThat(call.failure.message()).contains("budget of this node is used up", "relay extend " + a.key());
         assertThat(b.lastInbound().failure.message()).contains("budget of the peer is used up");
         assertThat(first.server.status().forwardedBytes()).isBetween(MB - 1100, MB);
@@ -99,7 +99,7 @@ class BudgetTest {
     }
 
     @Test
-    void theCountSurvivesAReconnectAndAKilledRelay() {
+    void theCountSurvivesAReconnectAndAKilledCarrier() {
         first.server.grant(a.key(), MB, HOUR_MS);
         SimulatedNode.User call = flood(600);
         net.run(1);
@@ -107,7 +107,7 @@ class BudgetTest {
         net.run(14);
 
         assertThat(call.failure).isNull();
-        assertThat(call.relay()).isEqualTo(first.key());
+        assertThat(call.carrier()).isEqualTo(first.key());
         a.socket.isDead = true;
         SimulatedNode restarted =
                 new SimulatedNode(net, "81.0.0.9", Nat.SYMMETRIC, PathSettings.DEFAULTS, a.identity).pin(first);
@@ -178,13 +178,13 @@ class BudgetTest {
         second.socket.delayNs = 60_000_000;
         useBoth(100 * MB, 2000 * MB);
 
-        assertThat(flood(1000).relay()).isEqualTo(second.key());
+        assertThat(flood(1000).carrier()).isEqualTo(second.key());
         assertThat(first.used(a)).isZero();
         assertThat(first.server.status().circuits()).isZero();
     }
 
     @Test
-    void aPreflightMovesToTheRelayWithRoomAndPayloadCrossesOnlyThatOne() {
+    void aPreflightMovesToTheCarrierWithRoomAndPayloadCrossesOnlyThatOne() {
         useBoth(2000 * MB, 100 * MB);
         SimulatedNode.User call = a.connect(b);
         first.server.grant(a.key(), 10 * MB, HOUR_MS);
@@ -194,8 +194,8 @@ class BudgetTest {
         call.sendKilobytes(300);
         net.run(1);
 
-        assertThat(call.relay()).isEqualTo(second.key());
-        assertThat(b.lastInbound().relay()).isEqualTo(second.key());
+        assertThat(call.carrier()).isEqualTo(second.key());
+        assertThat(b.lastInbound().carrier()).isEqualTo(second.key());
         assertThat(b.lastInbound().receivedBytes).isEqualTo(300_000);
         assertThat(first.used(a)).isLessThan(1000);
         assertThat(first.server.status().circuits()).isZero();
@@ -210,11 +210,11 @@ class BudgetTest {
         assertThat(b.lastInbound().preflight(50 * MB)).isEqualTo(Preflight.CLEAR);
         net.run(1);
 
-        assertThat(call.relay()).isEqualTo(second.key());
+        assertThat(call.carrier()).isEqualTo(second.key());
     }
 
     @Test
-    void aPreflightNamesTheLimitThatNoRelayMeets() {
+    void aPreflightNamesTheLimitThatNoCarrierMeets() {
         useBoth(100 * MB, 10 * MB);
         SimulatedNode.User call = a.connect(b);
         assertThat(call.preflight(200 * MB).refusal().message()).contains("needs 210 MB", "budget has 99.99 MB left");

@@ -17,34 +17,34 @@ import org.junit.jupiter.api.Test;
 
 class CarrierServerTest {
     private final Internet net = new Internet(3);
-    private final SimulatedCarrier relay =
+    private final SimulatedCarrier carrier =
             new SimulatedCarrier(net, "70.0.0.1", new CarrierCaps(4, 2, 2, Duration.ofSeconds(30)));
-    private final SimulatedNode a = new SimulatedNode(net, "81.0.0.1", Nat.SYMMETRIC).pin(relay);
-    private final SimulatedNode b = new SimulatedNode(net, "82.0.0.1", Nat.SYMMETRIC).pin(relay);
+    private final SimulatedNode a = new SimulatedNode(net, "81.0.0.1", Nat.SYMMETRIC).pin(carrier);
+    private final SimulatedNode b = new SimulatedNode(net, "82.0.0.1", Nat.SYMMETRIC).pin(carrier);
 
     @Test
     void reservationsAreCappedAndAGrantOutranksAStranger() {
         List<SimulatedNode> more = IntStream.rangeClosed(1, 3)
-                .mapToObj(i -> new SimulatedNode(net, "83.0.0." + i, Nat.CONE).pin(relay))
+                .mapToObj(i -> new SimulatedNode(net, "83.0.0." + i, Nat.CONE).pin(carrier))
                 .toList();
         net.run(2);
-        assertThat(relay.server.status().reservations()).isEqualTo(4);
-        assertThat(more.get(2).view(relay).failure()).isEqualTo(Cause.FULL);
+        assertThat(carrier.server.status().reservations()).isEqualTo(4);
+        assertThat(more.get(2).view(carrier).failure()).isEqualTo(Cause.FULL);
 
-        relay.server.grant(more.get(2).key(), 1000, SimulatedCarrier.HOUR_MS);
+        carrier.server.grant(more.get(2).key(), 1000, SimulatedCarrier.HOUR_MS);
 
         net.until(() -> !more.get(2).reserved().isEmpty(), 5);
-        assertThat(relay.server.status().reservations()).isEqualTo(4);
+        assertThat(carrier.server.status().reservations()).isEqualTo(4);
     }
 
     @Test
     void oneAddressHoldsOnlyItsShare() {
         for (int i = 0; i < 2; i++) {
-            new SimulatedNode(net, "81.0.0.1", Nat.SYMMETRIC).pin(relay);
+            new SimulatedNode(net, "81.0.0.1", Nat.SYMMETRIC).pin(carrier);
         }
         net.run(2);
 
-        assertThat(relay.server.status().reservations()).isEqualTo(3);
+        assertThat(carrier.server.status().reservations()).isEqualTo(3);
     }
 
     @Test
@@ -65,7 +65,7 @@ class CarrierServerTest {
         b.socket.isDead = true;
         net.run(65);
 
-        assertThat(relay.server.status().reservations()).isOne();
+        assertThat(carrier.server.status().reservations()).isOne();
         assertThat(a.connect(b).failure.message()).contains("no reservation at relay 70.0.0.1:7000");
     }
 
@@ -73,19 +73,19 @@ class CarrierServerTest {
     void aDialWaitsAMomentForAPeerThatIsJustStarting() {
         SimulatedNode late = new SimulatedNode(net, "83.0.0.1", Nat.CONE);
         a.befriend(late);
-        net.loop.schedule(2_000_000_000, () -> late.pin(relay));
+        net.loop.schedule(2_000_000_000, () -> late.pin(carrier));
 
         assertThat(a.connect(late).isProven).isTrue();
     }
 
     @Test
-    void aRelayWithAnotherKeyIsNotUsed() {
+    void aCarrierWithAnotherKeyIsNotUsed() {
         SimulatedNode c = new SimulatedNode(net, "83.0.0.1", Nat.CONE);
-        c.tunnels.pool().pin(net.identity().pubkey(), relay.socket.address);
+        c.tunnels.pool().pin(net.identity().pubkey(), carrier.socket.address);
         net.run(1);
 
         assertThat(c.tunnels.pool().all().get(0).status().failure()).isEqualTo(Cause.WRONG_KEY);
-        assertThat(relay.server.status().reservations()).isEqualTo(2);
+        assertThat(carrier.server.status().reservations()).isEqualTo(2);
     }
 
     @Test
@@ -95,11 +95,11 @@ class CarrierServerTest {
         a.connect(b).sendKilobytes(1);
         net.run(16);
         InetSocketAddress victim = new InetSocketAddress("99.0.0.1", 53);
-        CarrierServer.Status before = relay.server.status();
+        CarrierServer.Status before = carrier.server.status();
 
         for (Internet.Flight seen : List.copyOf(net.log)) {
             int sent = net.log.size();
-            net.inject(new Internet.Flight(victim, relay.socket.address, seen.type(), seen.id(), seen.body(), 0));
+            net.inject(new Internet.Flight(victim, carrier.socket.address, seen.type(), seen.id(), seen.body(), 0));
             List<Internet.Flight> answers = net.log.subList(sent, net.log.size());
             assertThat(answers).allMatch(answer -> answer.to().equals(victim));
             assertThat(answers.stream()
@@ -108,7 +108,7 @@ class CarrierServerTest {
                     .isLessThanOrEqualTo(Packets.HEADER_BYTES + seen.body().length);
         }
 
-        assertThat(relay.server.status()).isEqualTo(before);
+        assertThat(carrier.server.status()).isEqualTo(before);
     }
 
     @Test

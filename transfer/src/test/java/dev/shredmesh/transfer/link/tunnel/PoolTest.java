@@ -30,7 +30,7 @@ class PoolTest {
         SimulatedNode node = flooded(seed);
 
         assertThat(node.tunnels.pool().all()).hasSizeLessThanOrEqualTo(CarrierPool.MAX_CANDIDATES);
-        assertThat(node.tunnels.pool().reserved().stream().map(relay -> Subnet.of(relay.address())))
+        assertThat(node.tunnels.pool().reserved().stream().map(carrier -> Subnet.of(carrier.address())))
                 .hasSize(4)
                 .doesNotHaveDuplicates();
         assertThat(node.metrics.value("sof_circuit_pool_choices_total", "reason", "new_network"))
@@ -45,24 +45,24 @@ class PoolTest {
     }
 
     @Test
-    void aRelayNeedsTwoSourcesAndTheTargetIsNotOne() {
-        SimulatedCarrier relay = new SimulatedCarrier(net, "70.0.0.1");
+    void aCarrierNeedsTwoSourcesAndTheTargetIsNotOne() {
+        SimulatedCarrier carrier = new SimulatedCarrier(net, "70.0.0.1");
         SimulatedNode node = new SimulatedNode(net, "81.0.0.1", Nat.CONE);
         CarrierPool pool = node.tunnels.pool();
         Pubkey target = net.identity().pubkey();
         Pubkey other = net.identity().pubkey();
 
-        pool.offer(relay.advert(), net.identity().pubkey(), new InetSocketAddress("90.1.0.1", 1), false);
-        pool.offer(relay.advert(), net.identity().pubkey(), new InetSocketAddress("90.1.7.7", 1), false);
+        pool.offer(carrier.advert(), net.identity().pubkey(), new InetSocketAddress("90.1.0.1", 1), false);
+        pool.offer(carrier.advert(), net.identity().pubkey(), new InetSocketAddress("90.1.7.7", 1), false);
         net.run(3);
         assertThat(net.log).isEmpty();
         assertThat(pool.rank(other, false)).isEmpty();
 
-        pool.offer(relay.advert(), target, new InetSocketAddress("82.0.0.1", 1), false);
+        pool.offer(carrier.advert(), target, new InetSocketAddress("82.0.0.1", 1), false);
         assertThat(pool.rank(other, false)).hasSize(1);
         assertThat(pool.rank(target, false)).isEmpty();
 
-        node.hearOf(relay);
+        node.hearOf(carrier);
         assertThat(pool.rank(target, false)).hasSize(1);
     }
 
@@ -79,10 +79,10 @@ class PoolTest {
     }
 
     @Test
-    void aRelayWhoseAdvertLapsesIsReleased() {
-        SimulatedCarrier relay = new SimulatedCarrier(net, "70.0.0.1");
+    void aCarrierWhoseAdvertLapsesIsReleased() {
+        SimulatedCarrier carrier = new SimulatedCarrier(net, "70.0.0.1");
         SimulatedNode node = new SimulatedNode(net, "81.0.0.1", Nat.CONE);
-        node.hearOf(relay);
+        node.hearOf(carrier);
         net.run(590);
         assertThat(node.reserved()).hasSize(1);
         assertThat(node.tunnels.pool().all().get(0).advert().orElseThrow().ttlSeconds())
@@ -91,32 +91,32 @@ class PoolTest {
         net.run(15);
 
         assertThat(node.tunnels.pool().all()).isEmpty();
-        assertThat(relay.server.status().reservations()).isZero();
+        assertThat(carrier.server.status().reservations()).isZero();
     }
 
     @Test
-    void aRelayThatNeverAnswersIsBackedOffAndThenQuarantined() {
-        SimulatedCarrier relay = new SimulatedCarrier(net, "70.0.0.1");
-        relay.socket.isDead = true;
+    void aCarrierThatNeverAnswersIsBackedOffAndThenQuarantined() {
+        SimulatedCarrier carrier = new SimulatedCarrier(net, "70.0.0.1");
+        carrier.socket.isDead = true;
         SimulatedNode node = new SimulatedNode(net, "81.0.0.1", Nat.CONE);
-        node.hearOf(relay);
+        node.hearOf(carrier);
 
         net.run(300);
 
-        assertThat(node.view(relay).state()).isEqualTo("quarantined");
+        assertThat(node.view(carrier).state()).isEqualTo("quarantined");
         assertThat(net.count(PacketType.HELLO)).isEqualTo(30);
     }
 
     @Property(tries = 10, seed = "3")
-    void aRelayThatAcceptsAndThenThrottlesLosesItsScoreAndItsTunnel(@ForAll long seed) {
+    void aCarrierThatAcceptsAndThenThrottlesLosesItsScoreAndItsTunnel(@ForAll long seed) {
         net = new Internet(seed);
-        List<SimulatedCarrier> relays = relays(3);
-        SimulatedNode a = node("81.0.0.1", Nat.SYMMETRIC, relays);
-        SimulatedNode b = node("82.0.0.1", Nat.SYMMETRIC, relays);
+        List<SimulatedCarrier> carriers = carriers(3);
+        SimulatedNode a = node("81.0.0.1", Nat.SYMMETRIC, carriers);
+        SimulatedNode b = node("82.0.0.1", Nat.SYMMETRIC, carriers);
         a.befriend(b);
         net.run(20);
         SimulatedNode.User call = a.connect(b);
-        SimulatedCarrier poisoned = carrier(call, relays);
+        SimulatedCarrier poisoned = carrier(call, carriers);
         double before = a.view(poisoned).score();
 
         Set<PacketType> forwarded = Set.of(PacketType.DATA, PacketType.PROBE, PacketType.PROBE_ACK);
@@ -125,72 +125,72 @@ class PoolTest {
                 && net.random.nextDouble() < 0.8;
 
         net.until(() -> a.metrics.value("sof_circuit_pool_departures_total", "reason", "failed") == 1, 30);
-        assertThat(call.relay()).isNotNull().isNotEqualTo(poisoned.key());
+        assertThat(call.carrier()).isNotNull().isNotEqualTo(poisoned.key());
         assertThat(a.view(poisoned).score()).isLessThan(before);
         assertThat(a.tunnels.pool().rank(b.key(), false)).last().matches(last -> last.key()
                 .equals(poisoned.key()));
     }
 
     @Property(tries = 10, seed = "4")
-    void afterItsRelayIsKilledATunnelFindsAnotherAndGoesDirect(@ForAll long seed) {
+    void afterItsCarrierIsKilledATunnelFindsAnotherAndGoesDirect(@ForAll long seed) {
         net = new Internet(seed);
-        List<SimulatedCarrier> relays = relays(7);
-        SimulatedNode a = node("81.0.0.1", Nat.CONE, relays);
-        SimulatedNode b = node("82.0.0.1", Nat.CONE, relays);
+        List<SimulatedCarrier> carriers = carriers(7);
+        SimulatedNode a = node("81.0.0.1", Nat.CONE, carriers);
+        SimulatedNode b = node("82.0.0.1", Nat.CONE, carriers);
         a.befriend(b);
         net.run(5);
         net.drop = flight -> flight.joins(a.ip(), b.ip());
         SimulatedNode.User call = a.connect(b);
         net.run(5);
-        SimulatedCarrier killed = carrier(call, relays);
+        SimulatedCarrier killed = carrier(call, carriers);
 
         killed.socket.isDead = true;
         net.drop = flight -> false;
 
-        net.until(() -> call.relay() != null && !call.relay().equals(killed.key()), 8);
+        net.until(() -> call.carrier() != null && !call.carrier().equals(killed.key()), 8);
         net.until(call::isDirect, 40);
         assertThat(call.failure).isNull();
         assertThat(b.reserved()).hasSize(4).doesNotContain(killed.key());
     }
 
     @Test
-    void selfChosenPeersGetARelayEachInDistinctNetworksFirst() {
-        List<SimulatedCarrier> relays = List.of(
+    void selfChosenPeersGetACarrierEachInDistinctNetworksFirst() {
+        List<SimulatedCarrier> carriers = List.of(
                 new SimulatedCarrier(net, "70.0.0.1"),
                 new SimulatedCarrier(net, "70.0.9.9"),
                 new SimulatedCarrier(net, "71.0.0.1"));
-        relays.get(2).socket.delayNs = 50_000_000;
-        SimulatedNode node = node("81.0.0.1", Nat.SYMMETRIC, relays);
+        carriers.get(2).socket.delayNs = 50_000_000;
+        SimulatedNode node = node("81.0.0.1", Nat.SYMMETRIC, carriers);
         List<SimulatedNode> peers = IntStream.range(0, 4)
-                .mapToObj(i -> node("82.0.0." + (i + 1), Nat.SYMMETRIC, relays))
+                .mapToObj(i -> node("82.0.0." + (i + 1), Nat.SYMMETRIC, carriers))
                 .toList();
         net.run(5);
 
         List<SimulatedNode.User> calls = peers.stream().map(node::connect).toList();
 
         assertThat(calls.subList(0, 3))
-                .extracting(SimulatedNode.User::relay)
+                .extracting(SimulatedNode.User::carrier)
                 .doesNotContainNull()
                 .doesNotHaveDuplicates();
-        assertThat(calls.get(1).relay()).isEqualTo(relays.get(2).key());
+        assertThat(calls.get(1).carrier()).isEqualTo(carriers.get(2).key());
         assertThat(calls.get(3).failure.kind()).isEqualTo(LinkFailure.Kind.UNREACHABLE);
         node.befriend(peers.get(3));
         assertThat(node.connect(peers.get(3)).isProven).isTrue();
     }
 
     @Test
-    void strangersThatCallInGetOnePlaceOnARelayAndYieldToAddedPeers() {
-        List<SimulatedCarrier> relays = relays(1);
+    void strangersThatCallInGetOnePlaceOnACarrierAndYieldToAddedPeers() {
+        List<SimulatedCarrier> carriers = carriers(1);
         SimulatedNode node = new SimulatedNode(
                 net, "81.0.0.1", Nat.SYMMETRIC, new PathSettings(4, 1, 2, 1, false, true), net.identity());
-        node.hearOf(relays.get(0));
-        SimulatedNode friend = node("82.0.0.3", Nat.SYMMETRIC, relays);
+        node.hearOf(carriers.get(0));
+        SimulatedNode friend = node("82.0.0.3", Nat.SYMMETRIC, carriers);
         friend.befriend(node);
         net.run(3);
-        SimulatedNode.User stranger = node("82.0.0.1", Nat.SYMMETRIC, relays).connect(node);
+        SimulatedNode.User stranger = node("82.0.0.1", Nat.SYMMETRIC, carriers).connect(node);
 
         assertThat(stranger.isProven).isTrue();
-        assertThat(node("82.0.0.2", Nat.SYMMETRIC, relays).connect(node).isProven)
+        assertThat(node("82.0.0.2", Nat.SYMMETRIC, carriers).connect(node).isProven)
                 .isFalse();
         assertThat(friend.connect(node).isProven).isTrue();
         assertThat(stranger.failure).isNotNull();
@@ -199,13 +199,13 @@ class PoolTest {
     @ParameterizedTest
     @CsvSource({"false, 8", "true, 20"})
     void aPrivateNodeTakesEightInboundPeersByAnyPath(boolean isPublic, int expected) {
-        List<SimulatedCarrier> relays = relays(2);
-        SimulatedNode node = node("81.0.0.1", Nat.NONE, relays);
+        List<SimulatedCarrier> carriers = carriers(2);
+        SimulatedNode node = node("81.0.0.1", Nat.NONE, carriers);
         node.isPublic = isPublic;
         net.run(3);
         List<SimulatedNode.User> calls = new ArrayList<>();
         for (int i = 1; i <= 20; i++) {
-            SimulatedNode caller = node("82.0.0." + i, Nat.CONE, i % 2 == 0 ? relays : List.of());
+            SimulatedNode caller = node("82.0.0." + i, Nat.CONE, i % 2 == 0 ? carriers : List.of());
             caller.befriend(node);
             calls.add(caller.dial(new Tunnels.Call(node.key(), i % 2 == 0 ? null : node.socket.address, false)));
         }
@@ -225,10 +225,10 @@ class PoolTest {
 
     @Test
     void aDialHasAtMostFiveAttemptsInFlight() {
-        List<SimulatedCarrier> relays = relays(20);
+        List<SimulatedCarrier> carriers = carriers(20);
         SimulatedNode node =
                 new SimulatedNode(net, "81.0.0.1", Nat.CONE, new PathSettings(0, 1, 2, 8, false, true), net.identity());
-        relays.forEach(node::hearOf);
+        carriers.forEach(node::hearOf);
         net.drop = flight -> true;
 
         SimulatedNode.User call = node.dial(new Tunnels.Call(net.identity().pubkey(), null, false));
@@ -246,26 +246,26 @@ class PoolTest {
             fastest.socket.delayNs = 0;
             node.hearOf(fastest);
         }
-        relays(4).forEach(node::hearOf);
+        carriers(4).forEach(node::hearOf);
         net.run(30);
         return node;
     }
 
-    private List<SimulatedCarrier> relays(int count) {
+    private List<SimulatedCarrier> carriers(int count) {
         return IntStream.range(0, count)
                 .mapToObj(i -> new SimulatedCarrier(net, "70." + i + ".0.1"))
                 .toList();
     }
 
-    private SimulatedNode node(String ip, Nat nat, List<SimulatedCarrier> relays) {
+    private SimulatedNode node(String ip, Nat nat, List<SimulatedCarrier> carriers) {
         SimulatedNode node = new SimulatedNode(net, ip, nat);
-        relays.forEach(node::hearOf);
+        carriers.forEach(node::hearOf);
         return node;
     }
 
-    private static SimulatedCarrier carrier(SimulatedNode.User call, List<SimulatedCarrier> relays) {
-        return relays.stream()
-                .filter(relay -> relay.key().equals(call.relay()))
+    private static SimulatedCarrier carrier(SimulatedNode.User call, List<SimulatedCarrier> carriers) {
+        return carriers.stream()
+                .filter(carrier -> carrier.key().equals(call.carrier()))
                 .findFirst()
                 .orElseThrow();
     }

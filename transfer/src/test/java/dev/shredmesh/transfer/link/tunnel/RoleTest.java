@@ -46,7 +46,7 @@ class RoleTest {
     }
 
     @Test
-    void aRelayIsAdvertisedOnlyAfterFourDialBacks() {
+    void aCarrierIsAdvertisedOnlyAfterFourDialBacks() {
         adverts.onAdvert(
                 checker.key(),
                 new InetSocketAddress("70.0.0.1", 1),

@@ -107,8 +107,10 @@ final class SimulatedNode implements Surroundings {
             return tunnel.directAddress() != null;
         }
 
-        Pubkey relay() {
-            return tunnel.route.relay() == null ? null : tunnel.route.relay().key();
+        Pubkey carrier() {
+            return tunnel.route.carrier() == null
+                    ? null
+                    : tunnel.route.carrier().key();
         }
 
         Preflight preflight(long bytes) {
@@ -165,16 +167,16 @@ final class SimulatedNode implements Surroundings {
         return socket.address.getAddress();
     }
 
-    SimulatedNode pin(SimulatedCarrier... relays) {
-        for (SimulatedCarrier relay : relays) {
-            tunnels.pool().pin(relay.key(), relay.socket.address);
+    SimulatedNode pin(SimulatedCarrier... carriers) {
+        for (SimulatedCarrier carrier : carriers) {
+            tunnels.pool().pin(carrier.key(), carrier.socket.address);
         }
         return this;
     }
 
-    /** From the relay itself and from gossip. */
-    void hearOf(SimulatedCarrier relay) {
-        tunnels.pool().offer(relay.advert(), relay.key(), relay.socket.address, true);
+    /** From the carrier itself and from gossip. */
+    void hearOf(SimulatedCarrier carrier) {
+        tunnels.pool().offer(carrier.advert(), carrier.key(), carrier.socket.address, true);
     }
 
     void befriend(SimulatedNode other) {
@@ -186,9 +188,9 @@ final class SimulatedNode implements Surroundings {
         return tunnels.pool().reserved().stream().map(Carrier::key).toList();
     }
 
-    CarrierView view(SimulatedCarrier relay) {
+    CarrierView view(SimulatedCarrier carrier) {
         return tunnels.pool().all().stream()
-                .filter(each -> each.key().equals(relay.key()))
+                .filter(each -> each.key().equals(carrier.key()))
                 .findFirst()
                 .orElseThrow()
                 .status();
@@ -198,7 +200,7 @@ final class SimulatedNode implements Surroundings {
         return tunnels.dial(call, User::new);
     }
 
-    /** Through relays, until it is proven or has failed. */
+    /** Through carriers, until it is proven or has failed. */
     User connect(SimulatedNode peer) {
         return settle(dial(new Tunnels.Call(peer.key(), null, !added.contains(peer.key()))));
     }

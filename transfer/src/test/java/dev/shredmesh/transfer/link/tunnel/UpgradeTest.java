@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class UpgradeTest {
     private Internet net;
-    private SimulatedCarrier relay;
+    private SimulatedCarrier carrier;
     private SimulatedNode a;
     private SimulatedNode b;
 
@@ -37,10 +37,10 @@ class UpgradeTest {
         SimulatedNode.User call = a.connect(b);
 
         net.until(() -> call.isDirect() && b.lastInbound().isDirect(), 10);
-        assertThat(relay.server.status().circuits()).isOne();
-        net.until(() -> relay.server.status().circuits() == 0, 5);
+        assertThat(carrier.server.status().circuits()).isOne();
+        net.until(() -> carrier.server.status().circuits() == 0, 5);
         assertThat(call.tunnel.directAddress()).isEqualTo(b.socket.address);
-        assertThat(relay.server.status().forwardedBytes()).isLessThan(20_000);
+        assertThat(carrier.server.status().forwardedBytes()).isLessThan(20_000);
         net.run(30);
         assertThat(call.failure).isNull();
     }
@@ -89,7 +89,7 @@ class UpgradeTest {
     @Test
     void aRunningFlowLosesNothingWhenALaterRoundMovesIt() {
         build(1, Nat.CONE, Nat.CONE);
-        relay.server.grant(a.key(), Grant.UNLIMITED, Grant.UNLIMITED);
+        carrier.server.grant(a.key(), Grant.UNLIMITED, Grant.UNLIMITED);
         net.drop = flight -> flight.joins(a.ip(), b.ip());
         SimulatedNode.User call = a.connect(b);
         assertThat(call.preflight(1000)).isEqualTo(Preflight.CLEAR);
@@ -104,14 +104,14 @@ class UpgradeTest {
         net.run(1);
 
         assertThat(call.isDirect()).isTrue();
-        assertThat(relay.server.status().circuits()).isZero();
+        assertThat(carrier.server.status().circuits()).isZero();
         assertThat(b.inbound).singleElement().matches(user -> user.receivedBytes == 4_000_000);
     }
 
     @Test
     void aDirectPathThatKeepsDyingIsTriedLessAndLessOften() {
         build(1, Nat.CONE, Nat.CONE);
-        relay.server.grant(a.key(), Grant.UNLIMITED, Grant.UNLIMITED);
+        carrier.server.grant(a.key(), Grant.UNLIMITED, Grant.UNLIMITED);
         net.drop = flight -> flight.joins(a.ip(), b.ip())
                 && flight.type() != PacketType.PUNCH
                 && flight.type() != PacketType.PUNCH_ACK;
@@ -123,11 +123,11 @@ class UpgradeTest {
         // Waits of 30, 60, 120, 240 and 480 s; with no cooldown there would be some two hundred.
         assertThat(b.metrics.value("sof_link_upgrades_total", "outcome", "direct"))
                 .isBetween(4L, 6L);
-        assertThat(call.relay()).isEqualTo(relay.key());
+        assertThat(call.carrier()).isEqualTo(carrier.key());
     }
 
     @Test
-    void anAddressThatAnswersBeatsEveryRelay() {
+    void anAddressThatAnswersBeatsEveryCarrier() {
         build(1, Nat.CONE, Nat.NONE);
         b.socket.delayNs = 100_000_000;
 
@@ -135,8 +135,8 @@ class UpgradeTest {
         net.run(1);
 
         assertThat(call.isDirect()).isTrue();
-        assertThat(relay.server.status().forwardedBytes()).isZero();
-        assertThat(relay.server.status().circuits()).isZero();
+        assertThat(carrier.server.status().forwardedBytes()).isZero();
+        assertThat(carrier.server.status().circuits()).isZero();
     }
 
     @Test
@@ -187,9 +187,9 @@ class UpgradeTest {
 
     private void build(long seed, Nat first, Nat second) {
         net = new Internet(seed);
-        relay = new SimulatedCarrier(net, "70.0.0.1");
-        a = new SimulatedNode(net, "81.0.0.1", first).pin(relay);
-        b = new SimulatedNode(net, "82.0.0.1", second).pin(relay);
+        carrier = new SimulatedCarrier(net, "70.0.0.1");
+        a = new SimulatedNode(net, "81.0.0.1", first).pin(carrier);
+        b = new SimulatedNode(net, "82.0.0.1", second).pin(carrier);
         a.befriend(b);
         net.run(1);
     }

@@ -33,9 +33,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Two nodes reserve at a relay, open a circuit and punch a hole, while their packets and signals are tampered with. */
-final class RelayTarget implements FuzzTarget {
-    private static final InetSocketAddress RELAY = SimulatedNetwork.address(3, 8000);
+/** Two nodes reserve at a carrier, open a circuit and punch a hole, while their packets and signals are tampered with. */
+final class CarrierTarget implements FuzzTarget {
+    private static final InetSocketAddress CARRIER = SimulatedNetwork.address(3, 8000);
     private static final long SIGNAL_DELAY_NS = 5_000_000;
     private static final int FIRST_DATAGRAM_BYTES = 1200;
 
@@ -48,30 +48,31 @@ final class RelayTarget implements FuzzTarget {
     public boolean run(byte[] input) {
         World world = new World(new SimulatedNetwork(1), new Tampering(input));
         Context context = world.context(3);
-        CarrierServer relay = new CarrierServer(
+        CarrierServer carrier = new CarrierServer(
                 context,
                 CarrierCaps.DEFAULTS,
-                world.port(RELAY),
+                world.port(CARRIER),
                 new Ledger(List.of(), grants -> {}),
                 new CarrierServer.Neighbours(8001, 8002));
-        RoleCheck role = new RoleCheck(context, world.port(RELAY), RELAY.getPort(), Duration.ofSeconds(5), false);
+        RoleCheck role = new RoleCheck(context, world.port(CARRIER), CARRIER.getPort(), Duration.ofSeconds(5), false);
         role.offerChecker(SimulatedNetwork.address(1, 8000), true);
         world.listen(
-                RELAY,
-                new CircuitPort(RELAY.getPort(), relay, new Reflector(context.loop(), world.port(RELAY), null), role));
+                CARRIER,
+                new CircuitPort(
+                        CARRIER.getPort(), carrier, new Reflector(context.loop(), world.port(CARRIER), null), role));
         Peer caller = new Peer(world, 1);
         Peer target = new Peer(world, 2);
         caller.other = target;
         target.other = caller;
-        relay.grant(caller.key, 1 << 20, 60_000);
-        relay.grant(target.key, 1 << 20, 60_000);
+        carrier.grant(caller.key, 1 << 20, 60_000);
+        carrier.grant(target.key, 1 << 20, 60_000);
         world.network.run(Duration.ofSeconds(1));
         caller.tunnels.dial(new Tunnels.Call(target.key, null, false), caller::use);
         caller.tunnel.punchMesh(isOpen -> {});
         world.network.run(Duration.ofSeconds(30));
         boolean isPunched = caller.tunnels.status().stream().anyMatch(tunnel -> !tunnel.isRelayed());
         caller.tunnels.close();
-        relay.close();
+        carrier.close();
         world.network.run(Duration.ofSeconds(1));
         return isPunched;
     }
@@ -149,7 +150,7 @@ final class RelayTarget implements FuzzTarget {
             address = SimulatedNetwork.address(host, 8000);
             tunnels = new Tunnels(context, PathSettings.DEFAULTS, world.port(address), this, this::use);
             world.listen(address, tunnels);
-            tunnels.pool().pin(TestKeys.cheapSigner(3).pubkey(), RELAY);
+            tunnels.pool().pin(TestKeys.cheapSigner(3).pubkey(), CARRIER);
         }
 
         TunnelUser use(Tunnel opened) {
