@@ -4,8 +4,8 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.key.Sha256;
-import dev.shredmesh.wire.shred.ShredView;
 import dev.shredmesh.wire.net.Endpoint;
+import dev.shredmesh.wire.shred.ShredView;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.security.MessageDigest;
@@ -55,7 +55,8 @@ public final class TurbineTree {
         Set<InetAddress> served = new HashSet<>();
         for (Member member : byStake(tvus, stakes)) {
             InetSocketAddress tvu = tvus.get(member.key);
-            Endpoint servedAt = tvu != null && (served.add(tvu.getAddress()) || !isOnePerAddress) ? Endpoint.of(tvu) : null;
+            Endpoint servedAt =
+                    tvu != null && (served.add(tvu.getAddress()) || !isOnePerAddress) ? Endpoint.of(tvu) : null;
             // The staked keep their places even if they cannot be reached, so that all nodes draw alike.
             if (servedAt != null || member.stake != 0) {
                 places.put(member.key, members.size());
@@ -129,7 +130,9 @@ public final class TurbineTree {
         tvus.keySet().forEach(key -> all.put(key, new Member(key, 0, null)));
         stakes.forEach((key, stake) -> all.put(key, new Member(key, stake, null)));
         return all.values().stream()
-                .sorted(Comparator.comparingLong(Member::stake).thenComparing(Member::key).reversed())
+                .sorted(Comparator.comparingLong(Member::stake)
+                        .thenComparing(Member::key)
+                        .reversed())
                 .toList();
     }
 }

@@ -42,7 +42,9 @@ class StakeShuffleTest {
     void aStakeThatOverflowsTheTotalCountsAsNone() {
         StakeShuffle shuffle = new StakeShuffle(new long[] {Long.MAX_VALUE, Long.MAX_VALUE, 2, 1});
 
-        assertThat(drawAll(shuffle, filledWith(1))).containsExactlyInAnyOrder(0, 1, 2, 3).endsWith(3, 2);
+        assertThat(drawAll(shuffle, filledWith(1)))
+                .containsExactlyInAnyOrder(0, 1, 2, 3)
+                .endsWith(3, 2);
     }
 
     private static int[] drawAll(StakeShuffle shuffle, ChaCha8 random) {

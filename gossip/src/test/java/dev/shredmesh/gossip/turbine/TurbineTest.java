@@ -62,7 +62,8 @@ class TurbineTest {
         int unstakedParents = 0;
 
         for (int node = 1; node < nodes; node++) {
-            List<InetSocketAddress> children = childrenOf(new TurbineTree(key(node), tvus, stakes, true), shreds.get(0));
+            List<InetSocketAddress> children =
+                    childrenOf(new TurbineTree(key(node), tvus, stakes, true), shreds.get(0));
             reached.addAll(children);
             unstakedParents += node >= staked && !children.isEmpty() ? 1 : 0;
         }
