@@ -276,6 +276,9 @@ public final class Admission {
         if (sets.isSeen(set, shred.leaf())) {
             int cell = cellOf(set);
             duplicates.increment();
+            if (!arrival.isConfidential()) {
+                sets.disclose(set, shred.leaf());
+            }
             long lagNs = cell == ShredRing.NONE ? 0 : Math.max(0, arrival.timeNs() - ring.storedNs(cell));
             listener.onDuplicate(shred, arrival, cell, lagNs);
             return;
@@ -295,7 +298,10 @@ public final class Admission {
 
     private void recover(int set) {
         int count = recovery.rebuild(set, trees.of(set), shred);
-        admitted.mark(true, admitted.isVerified()).arrival().restricted(sets.has(set, SetTable.RESTRICTED));
+        admitted.mark(true, admitted.isVerified())
+                .arrival()
+                .restricted(sets.has(set, SetTable.RESTRICTED))
+                .confidential(sets.withheld(set) != 0);
         for (int i = 0; i < count; i++) {
             publish(set, recovery.rebuilt(i));
         }
@@ -306,7 +312,13 @@ public final class Admission {
         int leaf = fresh.leaf();
         lastCell =
                 ring.append(fresh, SetTable.owner(set, leaf), admitted.arrival().timeNs());
+        if (admitted.arrival().isConfidential()) {
+            sets.withhold(set, leaf);
+        }
         sets.see(set, leaf, lastCell);
+        if (!admitted.arrival().isConfidential()) {
+            sets.disclose(set, leaf);
+        }
         if (fresh.isLastInSlot()) {
             equivocations.onLastInSlot(fresh.slot(), fresh.fecSetIndex());
         }

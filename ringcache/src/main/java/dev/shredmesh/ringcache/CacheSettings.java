@@ -19,6 +19,10 @@ public record CacheSettings(long windowMs, int maxShreds, int maxSets, int index
 
     private static final int CEILING_SETS_PER_SEC = 2560;
     private static final int MAX_SETS = 1 << 20;
+
+    /** Some feeds send shreds again up to a minute later. This is a minute of 32,768 shreds a second. */
+    private static final int MIN_SETS = 30_720;
+
     private static final int SUSPECTS = 4096;
 
     public CacheSettings {
@@ -31,7 +35,7 @@ public record CacheSettings(long windowMs, int maxShreds, int maxSets, int index
     /** Sized so that dedupe outlasts the window even at the protocol's ceiling of 163,840 shreds a second. */
     public static CacheSettings of(long windowMs, int maxShreds, int indexLimit) {
         long sets = Math.min(MAX_SETS, Math.max(maxShreds / 4, windowMs * CEILING_SETS_PER_SEC / 1000));
-        return new CacheSettings(windowMs, maxShreds, (int) sets, indexLimit, SUSPECTS);
+        return new CacheSettings(windowMs, maxShreds, (int) Math.max(MIN_SETS, sets), indexLimit, SUSPECTS);
     }
 
     /** About 1.8 KB a shred in all, for simulations of many nodes. */

@@ -39,6 +39,7 @@ final class SetTable {
     private static final int SEEN = 16;
     private static final int CREATED_NS = 24;
     private static final int FLAGS = 32;
+    private static final int WITHHELD = 40;
     private static final int SIGNATURE = 64;
     private static final int ROOT = 128;
     private static final int CELLS = 160;
@@ -91,6 +92,7 @@ final class SetTable {
         records.putLong(at + SEEN, 0);
         records.putLong(at + CREATED_NS, nowNs);
         records.putInt(at + FLAGS, 0);
+        records.putLong(at + WITHHELD, 0);
         records.putBytes(at + ROOT, root);
         records.setMemory(at + CELLS, SHREDS_PER_SET * Integer.BYTES, (byte) ShredRing.NONE);
         signature(set, shred);
@@ -111,6 +113,26 @@ final class SetTable {
     void see(int set, int leaf, int cell) {
         records.putInt(at(set) + CELLS + leaf * Integer.BYTES, cell);
         records.putLongRelease(at(set) + SEEN, seen(set) | (1L << leaf));
+    }
+
+    /** Bit i: the shred of leaf i is known only from a private feed. Other threads read it after {@link #seen}. */
+    long withheld(int set) {
+        return records.getLongVolatile(at(set) + WITHHELD);
+    }
+
+    /** Before {@link #see}. */
+    void withhold(int set, int leaf) {
+        records.putLong(at(set) + WITHHELD, withheld(set) | (1L << leaf));
+    }
+
+    /** A public source has brought this shred. Once they have brought enough to rebuild the set, all of it is public. */
+    void disclose(int set, int leaf) {
+        long withheld = withheld(set);
+        if (withheld != 0) {
+            withheld &= ~(1L << leaf);
+            records.putLongRelease(
+                    at(set) + WITHHELD, Long.bitCount(seen(set) & ~withheld) >= DATA_PER_SET ? 0 : withheld);
+        }
     }
 
     /** Where in the ring the shred was put, or {@link ShredRing#NONE}. The ring may have moved on since. */

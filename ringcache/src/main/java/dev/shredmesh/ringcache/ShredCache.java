@@ -44,8 +44,15 @@ public final class ShredCache {
      */
     public final class Reader {
         private final ShredView copied = new ShredView();
+        private boolean withholdsPrivate;
 
         private Reader() {}
+
+        /** While true, a shred that is known only from a private feed is missing. False at first. */
+        public Reader withholdPrivate(boolean withholds) {
+            withholdsPrivate = withholds;
+            return this;
+        }
 
         public boolean copy(long slot, int index, long nowNs, MutableDirectBuffer to, int offset) {
             if (index < 0 || index >= ShredView.INDEX_LIMIT) {
@@ -97,6 +104,12 @@ public final class ShredCache {
             return visited;
         }
 
+        /** Bit i: the shred of leaf i has passed, and this reader may have it. */
+        private long offered(int set) {
+            long seen = sets.seen(set);
+            return withholdsPrivate ? seen & ~sets.withheld(set) : seen;
+        }
+
         /** Versions are chained newest first, so the older ones are tried before this one. */
         private boolean copyFrom(int set, long slot, int index, long nowNs, MutableDirectBuffer to, int offset) {
             if (set == SetTable.NONE) {
@@ -106,7 +119,7 @@ public final class ShredCache {
                 return true;
             }
             int leaf = index % DATA_PER_SET;
-            int cell = sets.isSeen(set, leaf) ? sets.cell(set, leaf) : ShredRing.NONE;
+            int cell = (offered(set) & (1L << leaf)) != 0 ? sets.cell(set, leaf) : ShredRing.NONE;
             if (cell == ShredRing.NONE || !ring.copy(cell, nowNs, to, offset)) {
                 return false;
             }

@@ -11,6 +11,7 @@ public final class Arrival {
 
     private static final int TRUSTED = 1;
     private static final int RESTRICTED = 2;
+    private static final int CONFIDENTIAL = 4;
 
     private final Endpoint source = new Endpoint();
     private Origin origin = Origin.FEED;
@@ -18,7 +19,7 @@ public final class Arrival {
     private int tag;
     private int flags;
 
-    /** Starts over: not trusted, not restricted, and a tag of 0. The source is left as it is. */
+    /** Starts over: no flag set, and a tag of 0. The source is left as it is. */
     public Arrival set(Origin origin, long timeNs) {
         this.origin = origin;
         this.timeNs = timeNs;
@@ -72,6 +73,15 @@ public final class Arrival {
 
     public Arrival restricted(boolean isRestricted) {
         return flag(RESTRICTED, isRestricted);
+    }
+
+    /** Whether this is of a private feed: until a public source brings the shred, no stranger gets it by any way. */
+    public boolean isConfidential() {
+        return (flags & CONFIDENTIAL) != 0;
+    }
+
+    public Arrival confidential(boolean isConfidential) {
+        return flag(CONFIDENTIAL, isConfidential);
     }
 
     public void write(MutableDirectBuffer buffer, int offset) {
