@@ -51,6 +51,7 @@ final class SetTable {
     private final int bucketMask;
     private final long windowNs;
     private final Counter forgottenEarly;
+    private long nextSerial;
     private int next;
     private boolean isFull;
 
@@ -79,6 +80,7 @@ final class SetTable {
 
     int add(ShredView shred, byte[] root, long nowNs) {
         int set = next;
+        nextSerial++;
         if (isFull) {
             forget(set, nowNs);
         }
@@ -167,6 +169,39 @@ final class SetTable {
 
     void copyRoot(int set, byte[] to) {
         records.getBytes(at(set) + ROOT, to);
+    }
+
+    /** Serials count the sets ever added, so that a walk can pause. */
+    long nextSerial() {
+        return nextSerial;
+    }
+
+    long oldestSerial() {
+        return nextSerial - (isFull ? capacity : next);
+    }
+
+    int ofSerial(long serial) {
+        return Math.floorMod(next - (nextSerial - serial), capacity);
+    }
+
+    long slot(int set) {
+        return records.getLong(at(set) + SLOT);
+    }
+
+    int fecSetIndex(int set) {
+        return records.getInt(at(set) + FEC_SET_INDEX);
+    }
+
+    int flags(int set) {
+        return records.getInt(at(set) + FLAGS);
+    }
+
+    long createdNs(int set) {
+        return records.getLong(at(set) + CREATED_NS);
+    }
+
+    void copySignature(int set, byte[] to) {
+        records.getBytes(at(set) + SIGNATURE, to, 0, Signer.SIGNATURE_LENGTH);
     }
 
     private void forget(int set, long nowNs) {

@@ -99,6 +99,23 @@ final class ShredRing {
         return stamp == (long) LONGS.getOpaque(stamps, cell);
     }
 
+    /** For the writer only, as are the next three. The ring holds the stamps from this to the last. */
+    long oldestStamp() {
+        return lastStamp - size + 1;
+    }
+
+    long lastStamp() {
+        return lastStamp;
+    }
+
+    int ofStamp(long stamp) {
+        return Math.floorMod(next - 1 - (lastStamp - stamp), stamps.length);
+    }
+
+    int owner(int cell) {
+        return owners[cell];
+    }
+
     private long entries() {
         long evicted = expired.get() + displaced.get();
         return Math.min(stamps.length, inserts.get() - evicted);

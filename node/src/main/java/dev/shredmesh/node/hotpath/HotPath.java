@@ -39,6 +39,7 @@ public final class HotPath implements AutoCloseable {
     private final RelayAgent.Inlet inlet;
     private final RelayAgent agent;
     private final RelayStatus status;
+    private final Baton baton;
 
     public HotPath(
             RelaySettings settings,
@@ -74,6 +75,8 @@ public final class HotPath implements AutoCloseable {
                 isShared && threads.receiverCore().isPresent()
                         ? pin(ThreadSettings.RECEIVER_CORE, threads.receiverCore())
                         : pin(ThreadSettings.RELAY_CORE, threads.relayCore()));
+        baton = new Baton(cache, relay, receiver, inlet);
+        agent.addGuest(baton.newGuest());
         status = new RelayStatus(
                 settings,
                 new RelayStatus.Parts(network, receiver, relay.admission, feeds, destinations, sources, pulse, latency),
@@ -137,8 +140,11 @@ public final class HotPath implements AutoCloseable {
      * @param bytesToCopy on the relay thread: how much of each shred the consumer will read; 0 skips the shred
      */
     public Outlet newOutlet(String name, int capacity, ToIntFunction<AdmittedShred> bytesToCopy) {
-        Outlet outlet = new Outlet(new ShredQueue(name, capacity, metrics), bytesToCopy);
-        relay.addListener(outlet.newWriter());
+        ShredQueue queue = new ShredQueue(name, capacity, metrics);
+        Outlet outlet = new Outlet(queue, bytesToCopy);
+        AdmissionListener writer = outlet.newWriter();
+        relay.addListener(writer);
+        baton.addOutlet(writer, queue);
         return outlet;
     }
 
@@ -179,6 +185,10 @@ public final class HotPath implements AutoCloseable {
 
     public Destinations destinations() {
         return destinations;
+    }
+
+    public Baton baton() {
+        return baton;
     }
 
     public RelayStatus status() {

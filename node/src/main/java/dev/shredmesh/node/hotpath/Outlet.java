@@ -55,6 +55,10 @@ public final class Outlet {
         return queue.drops();
     }
 
+    boolean hasShreds() {
+        return queue.hasRecords();
+    }
+
     /** The relay's end. */
     AdmissionListener newWriter() {
         return new AdmissionListener() {

@@ -12,11 +12,14 @@ import dev.shredmesh.wire.shred.Origin;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.LockSupport;
 
 /** Reads the sockets that take shreds, one batch from each in turn, so that a flood on one cannot shut out another. */
 final class Receiver implements AutoCloseable {
     /** While the relay keeps up it reads this few at a time, so that the head of a burst does not wait for its tail. */
     private static final int SIP = 16;
+
+    private static final long HALTED_NAP_NS = 50_000;
 
     private final List<Ingress> ingresses = new CopyOnWriteArrayList<>();
     private final ThreadSettings settings;
@@ -25,6 +28,8 @@ final class Receiver implements AutoCloseable {
     private final Counter packets;
     private Ingress[] turns = {};
     private boolean isBehind;
+    private volatile boolean isHalted;
+    private volatile boolean isStill;
 
     Receiver(ThreadSettings settings, Network network, Metrics metrics) {
         this.settings = settings;
@@ -60,6 +65,10 @@ final class Receiver implements AutoCloseable {
 
     /** Each datagram's kind is the id of its ingress. */
     int poll(ShredQueue.RecordHandler handler, Runnable afterRead) {
+        if (isHalted) {
+            isStill = true;
+            return 0;
+        }
         int total = 0;
         for (Ingress ingress : turns) {
             if (settings.idle() != Idle.SLEEP || ingress.watch().takeReady()) {
@@ -72,11 +81,32 @@ final class Receiver implements AutoCloseable {
 
     /** Notes which sockets are ready, having waited this long at most for one. */
     void await(long timeoutNs) {
-        poller.poll(timeoutNs);
+        if (isHalted) {
+            // The sockets stay ready, and the poller would not wait.
+            LockSupport.parkNanos(HALTED_NAP_NS);
+        } else {
+            poller.poll(timeoutNs);
+        }
     }
 
     void wakeUp() {
         poller.wakeUp();
+    }
+
+    /** From any thread: leaves the datagrams in the kernel's queues, for another node. */
+    void halt() {
+        isStill = false;
+        isHalted = true;
+        wakeUp();
+    }
+
+    /** Whether the last read before {@link #halt} has ended. */
+    boolean isStill() {
+        return isStill;
+    }
+
+    void resume() {
+        isHalted = false;
     }
 
     Ingress ingress(int id) {

@@ -46,6 +46,10 @@ final class Relay implements AdmissionListener {
         listeners = ArrayUtil.add(listeners, listener);
     }
 
+    void removeListener(AdmissionListener listener) {
+        listeners = ArrayUtil.remove(listeners, listener);
+    }
+
     void onDatagram(IngressFilter filter, DirectBuffer buffer, int offset, int length, Arrival arrival) {
         int header = filter.headerLength(buffer, offset, length, arrival);
         if (header != IngressFilter.CONSUMED) {

@@ -72,6 +72,10 @@ public final class ShredQueue {
         return ring.producerPosition() != ring.consumerPosition();
     }
 
+    boolean isHalfFull() {
+        return ring.size() > ring.capacity() / 2;
+    }
+
     long drops() {
         return drops.get();
     }

@@ -23,6 +23,7 @@ public final class LibC {
     private static final int SCHED_POLICY_OFFSET = 4;
     private static final int SCHED_RUNTIME_OFFSET = 24;
     private static final long SHORTEST_SLICE_NS = 100_000;
+    private static final int LOWEST_PRIORITY = 19;
     private static final short AF_UNIX = 1;
     private static final int CPU_SET_LENGTH = (MAX_CORE + 1) / Byte.SIZE;
     private static final boolean IS_AVAILABLE = link();
@@ -63,6 +64,13 @@ public final class LibC {
         }
     }
 
+    /** The calling thread, and those that it starts, yield the cores to the others. It cannot be undone. */
+    public static void lowerPriority() {
+        if (IS_AVAILABLE) {
+            nice(LOWEST_PRIORITY);
+        }
+    }
+
     /** Sends one datagram without blocking. A path that begins with a zero byte is an abstract one. */
     public static void sendUnixDatagram(String path, byte[] datagram) throws IOException {
         if (!IS_AVAILABLE) {
@@ -95,6 +103,8 @@ public final class LibC {
 
     static native int socket(int family, int type, int protocol);
 
+    static native int dup(int fd);
+
     static native int bind(int fd, byte[] address, int length);
 
     static native int recvmmsg(int fd, long messages, int count, int flags, long timeout);
@@ -103,6 +113,8 @@ public final class LibC {
 
     private static native long sendto(
             int fd, byte[] datagram, long length, int flags, byte[] address, int addressLength);
+
+    private static native int nice(int increment);
 
     private static native void close(int fd);
 

@@ -37,6 +37,7 @@ final class LinuxUdpSocket extends UdpSocket {
 
     final Socket socket;
     final boolean isIpv6;
+    final InetSocketAddress requested;
     private final InetSocketAddress localAddress;
     private final ByteBuffer memoryInfo =
             ByteBuffer.allocateDirect((MEMINFO_DROPS + 1) * Integer.BYTES).order(ByteOrder.nativeOrder());
@@ -45,7 +46,11 @@ final class LinuxUdpSocket extends UdpSocket {
         Epoll.ensureAvailability();
         isIpv6 = address.getAddress() instanceof Inet6Address;
         int family = isIpv6 ? MessageVector.AF_INET6 : MessageVector.AF_INET;
-        socket = new Socket(LibC.check(LibC.socket(family, LibC.DGRAM_NONBLOCK_CLOEXEC, 0)));
+        requested = address;
+        Socket inherited = SocketLoan.claim(address);
+        socket = inherited != null
+                ? inherited
+                : new Socket(LibC.check(LibC.socket(family, LibC.DGRAM_NONBLOCK_CLOEXEC, 0)));
         try {
             socket.setReuseAddress(isShared);
             socket.setIntOpt(SOL_SOCKET, SO_TIMESTAMPNS, 1);
@@ -53,13 +58,16 @@ final class LinuxUdpSocket extends UdpSocket {
             force(SO_SNDBUFFORCE, SEND_BUFFER_BYTES);
             byte[] name = new byte[MessageVector.ADDRESS_LENGTH];
             MessageVector.writeAddress(new UnsafeBuffer(name), 0, Endpoint.of(address), isIpv6);
-            LibC.check(LibC.bind(socket.intValue(), name, name.length));
+            if (inherited == null) {
+                LibC.check(LibC.bind(socket.intValue(), name, name.length));
+            }
             localAddress = new InetSocketAddress(
                     address.getAddress(), socket.localAddress().getPort());
         } catch (IOException e) {
             socket.close();
             throw new BindException(e.getMessage());
         }
+        SocketLoan.onOpen(this);
     }
 
     @Override
@@ -114,7 +122,9 @@ final class LinuxUdpSocket extends UdpSocket {
 
     @Override
     public synchronized void close() {
-        CloseHelper.quietClose(socket::close);
+        if (SocketLoan.mayClose(this)) {
+            CloseHelper.quietClose(socket::close);
+        }
     }
 
     @Override

@@ -3,6 +3,7 @@ package dev.shredmesh.node.platform.thread;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
@@ -104,8 +105,17 @@ public final class Threads implements AutoCloseable {
     @Override
     public synchronized void close() {
         isClosing = true;
-        agents.forEach(agent -> agent.thread.interrupt());
-        for (Watched agent : agents) {
+        stopAllBut(Set.of());
+    }
+
+    /** Returns once every agent of another role has stopped. */
+    public synchronized void stopAllBut(Set<String> roles) {
+        List<Watched> stopping = agents.stream()
+                .filter(agent -> !roles.contains(agent.roleName()))
+                .toList();
+        stopping.forEach(agent -> agent.isStopping = true);
+        stopping.forEach(agent -> agent.thread.interrupt());
+        for (Watched agent : stopping) {
             try {
                 agent.thread.join(STOP_WAIT_MS);
             } catch (InterruptedException e) {
@@ -142,6 +152,7 @@ public final class Threads implements AutoCloseable {
         final Thread thread;
         private final Agent agent;
         private final long stallLimitNs;
+        private volatile boolean isStopping;
         private volatile long lastCycleNs = System.nanoTime();
 
         Watched(Agent agent, IdleStrategy idle, long stallLimitNs) {
@@ -166,14 +177,16 @@ public final class Threads implements AutoCloseable {
 
         @Override
         public int doWork() throws Exception {
-            if (isClosing) {
+            if (isStopping || isClosing) {
                 throw new AgentTerminationException();
             }
             lastCycleNs = System.nanoTime();
             try {
                 return agent.doWork();
             } catch (Exception | Error e) {
-                fail(e);
+                if (!isStopping) {
+                    fail(e);
+                }
                 throw new AgentTerminationException();
             }
         }
@@ -191,7 +204,7 @@ public final class Threads implements AutoCloseable {
         }
 
         private void onError(Throwable error) {
-            if (!(error instanceof AgentTerminationException)) {
+            if (!isStopping && !(error instanceof AgentTerminationException)) {
                 fail(error);
             }
         }
