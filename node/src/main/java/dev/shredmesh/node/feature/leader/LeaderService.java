@@ -2,11 +2,18 @@ package dev.shredmesh.node.feature.leader;
 
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.host.Service;
-import dev.shredmesh.node.platform.settings.SecretUrl;
+import dev.shredmesh.node.platform.rpc.RpcAddress;
+import dev.shredmesh.node.platform.rpc.RpcClient;
+import dev.shredmesh.node.platform.rpc.RpcServer;
+import dev.shredmesh.node.platform.settings.Reloads;
 import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.platform.settings.Trouble;
 import dev.shredmesh.node.platform.settings.Values;
+import dev.shredmesh.node.platform.settings.WatchedFile;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.leader.ClusterChanges;
+import dev.shredmesh.wire.leader.EpochSchedule;
 import dev.shredmesh.wire.leader.LeaderSchedule;
 import dev.shredmesh.wire.leader.Stakes;
 import dev.shredmesh.wire.metric.Metrics;
@@ -24,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 /** Leaders and stakes from the operator's files and from RPC. Where both know a slot, the file wins. */
 public final class LeaderService implements Service {
     private static final String SCHEDULE = "SOF_LEADER_SCHEDULE";
-    private static final String RPC_URL = "SOF_RPC_URL";
+    private static final String RPC_URL = RpcAddress.URL;
     private static final String STAKES = "SOF_STAKES";
     private static final Duration RPC_TIMEOUT = Duration.ofSeconds(30);
     private static final Duration FIRST_ROUND_WAIT = Duration.ofSeconds(3);
@@ -33,19 +40,24 @@ public final class LeaderService implements Service {
 
     private final @Nullable WatchedFile<SlotLeaders> scheduleFile;
     private final @Nullable WatchedFile<Map<Pubkey, Long>> stakesFile;
-    private final List<SecretUrl> urls;
+    private final RpcClient client;
+    private final ClusterChanges changes = new ClusterChanges();
     private final Optional<Pubkey> validatorIdentity;
     private volatile @Nullable RpcSource rpc;
 
     /** What {@code status} shows. */
-    private record Status(List<String> slots, int stakedNodes, List<String> rpcUrls) {}
+    private record Status(
+            List<String> slots,
+            int stakedNodes,
+            List<String> rpcUrls,
+            @Nullable String rpcUrlInUse) {}
 
     /** Reads the files too, so that a bad one stops the node before it binds anything. */
     public LeaderService(Settings settings) {
         Optional<Path> schedule = settings.path(
                 SCHEDULE,
                 "File with the output of `solana leader-schedule`, as text or JSON. Read again when it changes.");
-        urls = settings.list(RPC_URL, "", SecretUrl::parse, "JSON-RPC URLs for leaders and stakes, tried in turn.");
+        client = new RpcClient(RpcAddress.allOf(settings), System.getenv(), System::nanoTime, RPC_TIMEOUT);
         Optional<Path> stakes = settings.path(
                 STAKES, "File with a `getVoteAccounts` reply, in place of RPC's stakes. Read again when it changes.");
         validatorIdentity = settings.optional(
@@ -60,7 +72,7 @@ public final class LeaderService implements Service {
 
     /** Whether the operator named a source of leaders. It may not have answered yet. */
     public boolean isConfigured() {
-        return scheduleFile != null || !urls.isEmpty();
+        return scheduleFile != null || client.isConfigured();
     }
 
     /** A live view, which may be taken before the node opens. */
@@ -71,6 +83,32 @@ public final class LeaderService implements Service {
     /** A live view, which may be taken before the node opens. */
     public Stakes stakes() {
         return identity -> stakeTable().getOrDefault(identity, 0L);
+    }
+
+    /** Lamports by node identity. It is the same map until the stakes are read again. */
+    public Map<Pubkey, Long> stakeTable() {
+        return stakesFile != null ? stakesFile.content() : rpcView().stakes();
+    }
+
+    /** For other features' own calls. It may be taken before the node opens. */
+    public RpcClient rpc() {
+        return client;
+    }
+
+    /** It may be taken before the node opens. */
+    public ClusterChanges clusterChanges() {
+        return changes;
+    }
+
+    /** Empty until RPC has answered. It is exact for every slot whose leader RPC has told. */
+    public Optional<EpochSchedule> epochSchedule() {
+        return Optional.ofNullable(rpc).flatMap(RpcSource::epochSchedule);
+    }
+
+    /** The slot that RPC last told, which may be a minute old, or -1. */
+    public long rpcSlot() {
+        RpcSource source = rpc;
+        return source == null ? -1 : source.slot();
     }
 
     public Optional<Pubkey> validatorIdentity() {
@@ -90,7 +128,7 @@ public final class LeaderService implements Service {
         if (!problems.isEmpty()) {
             return missing + held + ", and " + String.join("; ", problems) + ".";
         }
-        if (urls.isEmpty()) {
+        if (!client.isConfigured()) {
             return missing + held + "; write this epoch's schedule to " + SCHEDULE + ", or set " + RPC_URL + ".";
         }
         return missing
@@ -104,10 +142,12 @@ public final class LeaderService implements Service {
         if (!files().isEmpty()) {
             threads.addBlocking(new FileWatcher(files()), new SleepingMillisIdleStrategy(POLL_MS));
         }
-        if (!urls.isEmpty()) {
-            RpcSource source = new RpcSource(urls, stakesFile == null, host.dataDir(), System::nanoTime, RPC_TIMEOUT);
+        if (client.isConfigured()) {
+            RpcSource source = new RpcSource(
+                    client, stakesFile == null, host.dataDir(), changes, host.hotPath()::latestSlot, System::nanoTime);
             rpc = source;
             threads.addBlocking(source, new SleepingMillisIdleStrategy(POLL_MS));
+            host.reloads().on(RpcAddress.SETTINGS, this::prepareUrls);
         }
         host.status().section("leaders", this::status);
         host.status()
@@ -130,7 +170,20 @@ public final class LeaderService implements Service {
         }
     }
 
+    private Reloads.Change prepareUrls(Settings next) {
+        List<RpcAddress> addresses = RpcAddress.allOf(next);
+        if (addresses.isEmpty()) {
+            throw next.invalid(RPC_URL, "expected a URL: doing without RPC needs a restart");
+        }
+        return () -> client.replace(addresses);
+    }
+
     private void register(Metrics metrics) {
+        metrics.family(
+                "sof_cluster_changes_total",
+                "Times that the cluster had a new genesis or shred version, and was followed.",
+                Metrics.Kind.COUNTER,
+                samples -> samples.add((double) changes.count()));
         metrics.gauge("sof_leader_last_known_slot", "The highest slot whose leader is known.", () ->
                 (double) extent().stream().mapToLong(SlotRange::last).max().orElse(0));
         metrics.gauge("sof_leader_staked_nodes", "Nodes whose stake is known.", () -> stakeTable()
@@ -151,16 +204,13 @@ public final class LeaderService implements Service {
         return new Status(
                 knownSlots(),
                 stakeTable().size(),
-                urls.stream().map(SecretUrl::toString).toList());
+                client.servers().stream().map(RpcServer::toString).toList(),
+                client.current().map(RpcServer::toString).orElse(null));
     }
 
     private @Nullable Pubkey leaderOf(long slot) {
         Pubkey leader = scheduleFile == null ? null : scheduleFile.content().leaderOf(slot);
         return leader != null ? leader : rpcView().leaderOf(slot);
-    }
-
-    private Map<Pubkey, Long> stakeTable() {
-        return stakesFile != null ? stakesFile.content() : rpcView().stakes();
     }
 
     private ClusterView rpcView() {

@@ -1,17 +1,23 @@
 package dev.shredmesh.node.feature.leader;
 
-import dev.shredmesh.node.platform.settings.SecretUrl;
+import dev.shredmesh.node.platform.rpc.RpcClient;
+import dev.shredmesh.node.platform.rpc.RpcServer;
+import dev.shredmesh.node.platform.settings.Trouble;
+import dev.shredmesh.wire.leader.ClusterChanges;
+import dev.shredmesh.wire.leader.EpochSchedule;
 import java.io.IOException;
-import java.net.http.HttpClient;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.StringJoiner;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.agrona.concurrent.Agent;
 import org.agrona.concurrent.NanoClock;
@@ -19,43 +25,71 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Keeps this epoch's leaders, the next one's and the stakes, from the first server that answers. It blocks on HTTP. */
+/**
+ * Keeps this epoch's leaders, the next one's and the stakes, from a server whose slot moves, and notices a new genesis.
+ * It blocks on HTTP.
+ */
 final class RpcSource implements Agent {
     private static final Logger LOG = LoggerFactory.getLogger(RpcSource.class);
     private static final long MIN_WAIT_NS = TimeUnit.MILLISECONDS.toNanos(500);
     private static final long MAX_RETRY_WAIT_NS = TimeUnit.SECONDS.toNanos(30);
     private static final long MAX_EPOCH_POLL_NS = TimeUnit.MINUTES.toNanos(1);
     private static final long STAKES_POLL_NS = TimeUnit.MINUTES.toNanos(10);
+    private static final long STALL_NS = TimeUnit.SECONDS.toNanos(15);
+
+    /** While no shred passes, our leaders may be the reason, so the server is asked this often. */
+    private static final long SILENT_POLL_NS = TimeUnit.SECONDS.toNanos(3);
 
     /** Several polls in even the shortest epoch of the fastest cluster. */
     private static final long POLL_NS_PER_SLOT = TimeUnit.MILLISECONDS.toNanos(25);
 
-    private final List<RpcServer> servers;
+    /** A server learns the next epoch's leaders once it has a root in this one. */
+    private static final long SLOTS_UNTIL_ROOT = 128;
+
+    private final RpcClient client;
     private final StoredView stored;
+    private final ClusterChanges changes;
+    private final ClusterChanges.Reader changed;
+    private final LongSupplier liveSlot;
     private final NanoClock clock;
     private final List<Duty> duties = new ArrayList<>();
-
-    /** Epochs fetched since the start. Those from the disk serve meanwhile, but may be another cluster's. */
-    private final Set<Long> fetched = new HashSet<>();
-
+    private final Map<RpcServer, Progress> progress = new HashMap<>();
     private final CountDownLatch firstRound = new CountDownLatch(1);
 
-    private @Nullable HttpClient client;
-    private @Nullable EpochSchedule epochSchedule;
+    /** Epochs fetched from this cluster. Those from the disk serve meanwhile, but may be another's. */
+    private final Set<Long> fetched = new HashSet<>();
+
+    private List<RpcServer> servers;
+    private Optional<String> genesis = Optional.empty();
+    private Optional<EpochSchedule> toldSchedule = Optional.empty();
+    private Progress live;
+    private volatile @Nullable EpochSchedule epochSchedule;
+    private volatile long slot = -1;
     private volatile ClusterView view;
 
-    /** Asks one server, and returns how long the answer will do. */
-    @FunctionalInterface
-    private interface Question {
-        long ask(RpcServer server) throws IOException, InterruptedException;
+    /** A slot, and when it was first seen. */
+    private record Progress(long slot, long sinceNs) {
+        Progress to(long newSlot, long nowNs) {
+            return newSlot == slot ? this : new Progress(newSlot, nowNs);
+        }
     }
 
-    RpcSource(List<SecretUrl> urls, boolean wantsStakes, Path dataDirectory, NanoClock clock, Duration timeout) {
-        this.servers = urls.stream()
-                .map(url -> new RpcServer(url, this::client, clock, timeout))
-                .toList();
+    /** {@code liveSlot} is that of the last shred that passed. */
+    RpcSource(
+            RpcClient client,
+            boolean wantsStakes,
+            Path dataDirectory,
+            ClusterChanges changes,
+            LongSupplier liveSlot,
+            NanoClock clock) {
+        this.client = client;
         this.stored = new StoredView(dataDirectory);
+        this.changes = changes;
+        this.changed = changes.newReader();
+        this.liveSlot = liveSlot;
         this.clock = clock;
+        this.servers = client.servers();
+        this.live = new Progress(-1, clock.nanoTime());
         this.view = stored.load();
         duties.add(new Duty("leaders", this::refreshLeaders));
         if (wantsStakes) {
@@ -65,6 +99,14 @@ final class RpcSource implements Agent {
 
     ClusterView view() {
         return view;
+    }
+
+    Optional<EpochSchedule> epochSchedule() {
+        return Optional.ofNullable(epochSchedule);
+    }
+
+    long slot() {
+        return slot;
     }
 
     /** From any thread: whether leaders are held or the servers have had their first chance, having waited this long. */
@@ -80,6 +122,7 @@ final class RpcSource implements Agent {
     @Override
     public int doWork() {
         ClusterView before = view;
+        watchForChanges();
         try {
             for (Duty duty : duties) {
                 duty.runIfDue();
@@ -102,114 +145,148 @@ final class RpcSource implements Agent {
         return "leader-rpc";
     }
 
+    private void watchForChanges() {
+        if (changed.poll()) {
+            learnAgain();
+        }
+        if (!servers.equals(client.servers())) {
+            servers = client.servers();
+            progress.keySet().retainAll(servers);
+            duties.forEach(Duty::hurry);
+        }
+        live = live.to(liveSlot.getAsLong(), clock.nanoTime());
+        if (clock.nanoTime() - live.sinceNs >= SILENT_POLL_NS) {
+            duties.get(0).waitAtMost(SILENT_POLL_NS);
+        }
+    }
+
+    private void learnAgain() {
+        fetched.clear();
+        toldSchedule = Optional.empty();
+        duties.forEach(Duty::hurry);
+    }
+
     private long refreshLeaders(RpcServer server) throws IOException, InterruptedException {
-        EpochSchedule schedule = epochSchedule != null ? epochSchedule : askEpochSchedule(server);
-        long[] slot = {0};
-        demand(server, "getEpochInfo", json -> slot[0] = json.scalars().count("absoluteSlot"));
-        long current = schedule.epochOf(slot[0]);
+        ClusterQueries queries = new ClusterQueries(server::call);
+        Optional<String> hash = queries.genesisHash();
+        if (hash.isPresent()) {
+            follow(hash.get(), server);
+        }
+        if (fetched.isEmpty()) {
+            toldSchedule = queries.epochSchedule();
+        }
+        ClusterQueries.Position position = queries.position(toldSchedule);
+        Progress moved = progress.merge(
+                server, new Progress(position.slot(), clock.nanoTime()), (old, now) -> old.to(now.slot, now.sinceNs));
+        boolean isStalled = clock.nanoTime() - moved.sinceNs >= STALL_NS;
+        // A halted cluster still has leaders, but a stalled server must not take back what another has told.
+        boolean isWhole = (isStalled && position.slot() < slot) || fetchEpochs(queries, position, server);
+        if (isStalled) {
+            throw new IOException("it has stalled at slot " + position.slot());
+        }
+        long slots = position.schedule().slotsIn(position.schedule().epochOf(position.slot()));
+        long waitNs = Math.max(MIN_WAIT_NS, Math.min(MAX_EPOCH_POLL_NS, slots * POLL_NS_PER_SLOT));
+        return isWhole ? waitNs : Math.min(waitNs, SILENT_POLL_NS);
+    }
+
+    private void follow(String hash, RpcServer server) {
+        if (genesis.isPresent() && !genesis.get().equals(hash)) {
+            LOG.warn("The cluster at {} has a new genesis, so all that was known of the old one is dropped", server);
+            view = ClusterView.EMPTY;
+            epochSchedule = null;
+            slot = -1;
+            learnAgain();
+            changes.onSign(ClusterChanges.Sign.GENESIS, clock.nanoTime());
+            changed.poll();
+        }
+        genesis = Optional.of(hash);
+    }
+
+    /** False if the next epoch is not to be had yet. */
+    private boolean fetchEpochs(ClusterQueries queries, ClusterQueries.Position position, RpcServer server)
+            throws IOException, InterruptedException {
+        EpochSchedule schedule = position.schedule();
+        long current = schedule.epochOf(position.slot());
+        slot = position.slot();
         fetched.removeIf(epoch -> view.epochs().stream().noneMatch(held -> held.number() == epoch));
         for (long epoch = current; epoch <= current + 1; epoch++) {
-            if (!fetched.contains(epoch)) {
-                view = view.with(askLeaders(server, schedule, epoch), current);
-                fetched.add(epoch);
-                epochSchedule = schedule;
-                LOG.info("Leaders of epoch {}, from slot {}, came from {}", epoch, schedule.firstSlotOf(epoch), server);
+            if (fetched.contains(epoch)) {
+                continue;
             }
+            long firstSlot = schedule.firstSlotOf(epoch);
+            // While epochs warm up, only its leaders tell the length of the next one.
+            boolean isLengthKnown = epoch == current || toldSchedule.isPresent();
+            SlotLeaders leaders = queries.leaders(firstSlot, schedule.slotsIn(epoch) * (isLengthKnown ? 1 : 2));
+            if (leaders.isEmpty()) {
+                if (epoch > current && slot - schedule.firstSlotOf(current) < SLOTS_UNTIL_ROOT) {
+                    return false;
+                }
+                throw new IOException("it has no schedule for epoch " + epoch + " yet");
+            }
+            epochSchedule = isLengthKnown ? schedule : scheduleThrough(epoch, firstSlot, leaders);
+            view = view.with(new ClusterView.Epoch(epoch, leaders), current);
+            fetched.add(epoch);
+            // Stakes change with the epoch.
+            duties.forEach(Duty::hurry);
+            LOG.info("Leaders of epoch {}, from slot {}, came from {}", epoch, firstSlot, server);
         }
-        return Math.max(MIN_WAIT_NS, Math.min(MAX_EPOCH_POLL_NS, schedule.slotsIn(current) * POLL_NS_PER_SLOT));
+        return true;
+    }
+
+    private static EpochSchedule scheduleThrough(long epoch, long firstSlot, SlotLeaders leaders) throws IOException {
+        long lastSlot = leaders.extent().get(leaders.extent().size() - 1).last();
+        try {
+            return EpochSchedule.through(epoch, firstSlot, lastSlot - firstSlot + 1);
+        } catch (IllegalArgumentException e) {
+            throw new IOException("its schedule for epoch " + epoch + " has an impossible length", e);
+        }
     }
 
     private long refreshStakes(RpcServer server) throws IOException, InterruptedException {
-        VoteAccounts accounts = new VoteAccounts();
-        demand(server, "getVoteAccounts", accounts::reply);
-        view = new ClusterView(view.epochs(), accounts.stakes());
+        view = new ClusterView(view.epochs(), new ClusterQueries(server::call).stakes());
         return STAKES_POLL_NS;
     }
 
-    private static EpochSchedule askEpochSchedule(RpcServer server) throws IOException, InterruptedException {
-        List<EpochSchedule> answer = new ArrayList<>();
-        demand(server, "getEpochSchedule", json -> {
-            JsonWalk.Scalars fields = json.scalars();
-            answer.add(new EpochSchedule(
-                    fields.count("slotsPerEpoch"), fields.count("firstNormalEpoch"), fields.count("firstNormalSlot")));
-        });
-        return answer.get(0);
-    }
-
-    private static ClusterView.Epoch askLeaders(RpcServer server, EpochSchedule schedule, long epoch)
-            throws IOException, InterruptedException {
-        long firstSlot = schedule.firstSlotOf(epoch);
-        long slots = schedule.slotsIn(epoch);
-        SlotLeaders.Builder builder = new SlotLeaders.Builder();
-        server.call(
-                "getLeaderSchedule",
-                Long.toString(firstSlot),
-                json -> json.fields(leader -> json.elements(element -> {
-                    long index = element.number();
-                    if (index < 0 || index >= slots) {
-                        throw new IllegalArgumentException("a slot outside the epoch");
-                    }
-                    builder.put(firstSlot + index, leader);
-                })));
-        SlotLeaders leaders = builder.build();
-        if (leaders.isEmpty()) {
-            throw new IOException("it has no schedule for epoch " + epoch + " yet");
-        }
-        return new ClusterView.Epoch(epoch, leaders);
-    }
-
-    private static void demand(RpcServer server, String method, JsonWalk.Value result)
-            throws IOException, InterruptedException {
-        if (!server.call(method, "", result)) {
-            throw new IOException("no result for " + method);
-        }
-    }
-
-    /** Made on this thread, since loading TLS would delay the node's start. It follows no redirect. */
-    private HttpClient client() {
-        if (client == null) {
-            client = HttpClient.newBuilder()
-                    .version(HttpClient.Version.HTTP_1_1)
-                    .connectTimeout(Duration.ofSeconds(5))
-                    .build();
-        }
-        return client;
-    }
-
-    /** One thing to keep fresh: asked of each server in turn, from the last that answered, and less often while all fail. */
+    /** One thing to keep fresh, asked less often while every server fails. */
     private final class Duty {
         private final String subject;
-        private final Question question;
+        private final RpcClient.Question<Long> question;
         private final Trouble trouble = new Trouble();
-        private long dueNs = clock.nanoTime();
+        private long askedNs = clock.nanoTime();
+        private long waitNs;
         private long retryWaitNs = MIN_WAIT_NS;
-        private int first;
 
-        Duty(String subject, Question question) {
+        /** The question returns how long its answer will do. */
+        Duty(String subject, RpcClient.Question<Long> question) {
             this.subject = subject;
             this.question = question;
         }
 
+        void hurry() {
+            waitNs = 0;
+        }
+
+        /** Servers that fail are not hurried. */
+        void waitAtMost(long limitNs) {
+            if (trouble.current().isEmpty()) {
+                waitNs = Math.min(waitNs, limitNs);
+            }
+        }
+
         void runIfDue() throws InterruptedException {
-            if (clock.nanoTime() - dueNs < 0) {
+            if (clock.nanoTime() - askedNs < waitNs) {
                 return;
             }
-            StringJoiner failures = new StringJoiner("; ", "RPC gave no " + subject + ": ", "");
-            for (int i = 0; i < servers.size(); i++) {
-                int index = (first + i) % servers.size();
-                try {
-                    dueNs = question.ask(servers.get(index)) + clock.nanoTime();
-                    first = index;
-                    retryWaitNs = MIN_WAIT_NS;
-                    trouble.clear();
-                    return;
-                } catch (IOException e) {
-                    failures.add(servers.get(index) + ": " + e.getMessage());
-                }
+            try {
+                waitNs = client.ask(question);
+                retryWaitNs = MIN_WAIT_NS;
+                trouble.clear();
+            } catch (IOException e) {
+                trouble.report("RPC gave no " + subject + ": " + e.getMessage());
+                waitNs = retryWaitNs;
+                retryWaitNs = Math.min(MAX_RETRY_WAIT_NS, 2 * retryWaitNs);
             }
-            trouble.report(failures.toString());
-            dueNs = clock.nanoTime() + retryWaitNs;
-            retryWaitNs = Math.min(MAX_RETRY_WAIT_NS, 2 * retryWaitNs);
+            askedNs = clock.nanoTime();
         }
     }
 }

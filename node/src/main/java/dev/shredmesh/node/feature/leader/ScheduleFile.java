@@ -1,5 +1,6 @@
 package dev.shredmesh.node.feature.leader;
 
+import dev.shredmesh.node.platform.rpc.JsonWalk;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.leader.LeaderSchedule;
 import dev.shredmesh.wire.text.TextFile;

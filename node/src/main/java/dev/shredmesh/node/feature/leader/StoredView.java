@@ -1,5 +1,6 @@
 package dev.shredmesh.node.feature.leader;
 
+import dev.shredmesh.node.platform.settings.Trouble;
 import dev.shredmesh.wire.file.AtomicFile;
 import dev.shredmesh.wire.file.FileErrors;
 import dev.shredmesh.wire.key.Pubkey;

@@ -1,5 +1,6 @@
 package dev.shredmesh.node.feature.leader;
 
+import dev.shredmesh.node.platform.rpc.JsonWalk;
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.text.TextFile;

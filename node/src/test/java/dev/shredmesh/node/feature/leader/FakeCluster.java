@@ -7,12 +7,17 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
+import dev.shredmesh.node.platform.rpc.RpcAddress;
+import dev.shredmesh.node.platform.rpc.RpcClient;
+import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.leader.EpochSchedule;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -20,6 +25,7 @@ import java.util.function.LongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.agrona.concurrent.NanoClock;
 
 /** A JSON-RPC server on loopback. Slot s is led by {@code leaderOf(s)}, and schedules are known one epoch ahead. */
 final class FakeCluster implements AutoCloseable {
@@ -34,7 +40,8 @@ final class FakeCluster implements AutoCloseable {
     volatile long slot = 10_000;
     volatile int epochsAhead = 1;
     volatile LongFunction<Pubkey> leaders = FakeCluster::leaderOf;
-    volatile String authorization;
+    volatile String genesis = "first";
+    volatile boolean isMinimal;
 
     /** Answers in place of the cluster while it is set. */
     volatile HttpHandler fault;
@@ -55,12 +62,21 @@ final class FakeCluster implements AutoCloseable {
         return LEADERS.get((int) (slot / 4 % LEADERS.size()));
     }
 
+    static RpcClient clientOf(NanoClock clock, String... urls) {
+        Settings settings = Settings.of(Map.of(RpcAddress.URL, String.join(",", urls)));
+        return new RpcClient(RpcAddress.allOf(settings), Map.of(), clock, Duration.ofSeconds(30));
+    }
+
     static void reply(HttpExchange exchange, int status, String body) throws IOException {
         byte[] bytes = body.getBytes(UTF_8);
         exchange.getResponseHeaders().add("Connection", "close");
         exchange.sendResponseHeaders(status, bytes.length);
         exchange.getResponseBody().write(bytes);
         exchange.close();
+    }
+
+    synchronized void advance() {
+        slot++;
     }
 
     String url() {
@@ -77,11 +93,12 @@ final class FakeCluster implements AutoCloseable {
         JsonNode request = json.readTree(exchange.getRequestBody().readAllBytes());
         String method = request.get("method").asText();
         calls.add(method);
-        authorization = exchange.getRequestHeaders().getFirst("Authorization");
         HttpHandler handler = fault;
         if (handler != null) {
             exchange.setAttribute("method", method);
             handler.handle(exchange);
+        } else if (isMinimal && method.equals("getEpochSchedule")) {
+            reply(exchange, 200, "{\"error\":{\"code\":-32601,\"message\":\"Method not found\"}}");
         } else {
             String result = json.writeValueAsString(
                     result(method, request.get("params").path(0).asLong()));
@@ -99,7 +116,19 @@ final class FakeCluster implements AutoCloseable {
                         schedule.firstNormalEpoch(),
                         "firstNormalSlot",
                         schedule.firstNormalSlot());
-            case "getEpochInfo" -> Map.of("absoluteSlot", slot, "epoch", schedule.epochOf(slot));
+            case "getGenesisHash" -> genesis;
+            case "getEpochInfo" -> {
+                long epoch = schedule.epochOf(slot);
+                yield Map.of(
+                        "absoluteSlot",
+                        slot,
+                        "epoch",
+                        epoch,
+                        "slotIndex",
+                        slot - schedule.firstSlotOf(epoch),
+                        "slotsInEpoch",
+                        schedule.slotsIn(epoch));
+            }
             case "getLeaderSchedule" -> leadersOf(schedule.epochOf(askedSlot));
             default ->
                 Map.of(

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.platform.settings.WatchedFile;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.leader.LeaderSchedule;

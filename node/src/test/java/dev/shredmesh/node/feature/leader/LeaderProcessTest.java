@@ -5,7 +5,8 @@ import static org.awaitility.Awaitility.await;
 
 import dev.shredmesh.node.fixture.NodeProcess;
 import dev.shredmesh.node.fixture.UdpProbe;
-import dev.shredmesh.node.platform.settings.SecretUrl;
+import dev.shredmesh.node.platform.rpc.RpcClient;
+import dev.shredmesh.wire.leader.ClusterChanges;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -54,12 +55,13 @@ class LeaderProcessTest {
         try (FakeCluster cluster = new FakeCluster()) {
             cluster.slot = 1000;
             cluster.leaders = chain::leaderOf;
-            List<SecretUrl> urls = List.of(SecretUrl.parse(cluster.url()));
-            RpcSource first = new RpcSource(urls, false, folder, System::nanoTime, NodeProcess.PATIENCE);
+            RpcClient client = FakeCluster.clientOf(System::nanoTime, cluster.url());
+            RpcSource first = new RpcSource(client, false, folder, new ClusterChanges(), () -> -1, System::nanoTime);
             assertThat(first.awaitFirstRound(Duration.ZERO)).isFalse();
             first.doWork();
             assertThat(first.awaitFirstRound(Duration.ZERO)).isTrue();
-            RpcSource restarted = new RpcSource(urls, false, folder, System::nanoTime, NodeProcess.PATIENCE);
+            RpcSource restarted =
+                    new RpcSource(client, false, folder, new ClusterChanges(), () -> -1, System::nanoTime);
             assertThat(restarted.awaitFirstRound(Duration.ZERO)).isTrue();
         }
     }

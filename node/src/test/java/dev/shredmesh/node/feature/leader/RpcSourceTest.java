@@ -3,9 +3,10 @@ package dev.shredmesh.node.feature.leader;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.shredmesh.node.platform.settings.SecretUrl;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.fixture.Vectors;
+import dev.shredmesh.wire.leader.ClusterChanges;
+import dev.shredmesh.wire.leader.EpochSchedule;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -13,11 +14,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -30,6 +29,7 @@ class RpcSourceTest {
     Path data;
 
     private final FakeCluster cluster = new FakeCluster();
+    private final ClusterChanges changes = new ClusterChanges();
     private long nowNs;
 
     @AfterEach
@@ -40,7 +40,7 @@ class RpcSourceTest {
     @Test
     void thisEpochAndTheNextAreFetchedOnceWithExactStakes() {
         RpcSource source = source(cluster.url());
-        source.doWork();
+        after(Duration.ZERO, source);
         after(Duration.ofMinutes(2), source);
         assertCovers(source, 8160, 8160 + 2 * 8192 - 1);
         assertThat(source.view().leaderOf(8159)).isNull();
@@ -49,13 +49,18 @@ class RpcSourceTest {
         assertThat(cluster.calls).filteredOn("getLeaderSchedule"::equals).hasSize(2);
     }
 
-    @Test
-    void warmUpEpochsAreFollowedAndOldOnesForgotten() {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void warmUpEpochsAreFollowedAndOldOnesForgotten(boolean isMinimalApi) {
+        cluster.isMinimal = isMinimalApi;
         RpcSource source = source(cluster.url());
         for (long slot : new long[] {0, 31, 32, 95, 96, 224, 480, 992, 2016, 4064, 8159, 8160}) {
             cluster.slot = slot;
             after(Duration.ofMinutes(1), source);
             assertCovers(source, slot, slot + 64);
+            assertThat(source.epochSchedule().orElseThrow().epochOf(slot + 64))
+                    .isEqualTo(cluster.schedule.epochOf(slot + 64));
+            assertThat(problems(source)).isEmpty();
         }
         assertThat(source.view().epochs()).hasSizeLessThanOrEqualTo(4);
     }
@@ -131,7 +136,7 @@ class RpcSourceTest {
         try (FakeCluster broken = new FakeCluster()) {
             broken.fault = exchange -> FakeCluster.reply(exchange, 500, "oops");
             RpcSource source = source(broken.url(), cluster.url());
-            source.doWork();
+            after(Duration.ZERO, source);
             int asked = broken.calls.size();
             after(Duration.ofHours(1), source);
             assertCovers(source, 10_000, 10_001);
@@ -142,8 +147,8 @@ class RpcSourceTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            403 | bad key KEY                                   | HTTP 403 (check the API key)
-            200 | {"error":{"code":-32005,"message":"KEY"}}     | error -32005
+            403 | bad key KEY                                   | HTTP 403 (check the API key): bad
+            200 | {"error":{"code":-32005,"message":"KEY is behind"}} | error -32005 for getEpochInfo (*** is behind)
             200 | {"error":{"code":"KEY"}}                      | a malformed reply
             200 | <html>KEY</html>                              | a malformed reply
             200 | {"result":{"slotsPerEpoch":"KEY"}}            | a malformed reply
@@ -155,33 +160,6 @@ class RpcSourceTest {
         RpcSource source = source(cluster.url());
         source.doWork();
         assertThat(problems(source)).contains(expected, "http://127.0.0.1:").doesNotContain(FakeCluster.API_KEY);
-    }
-
-    @Test
-    void aReplyThatNeverEndsIsGivenUp() {
-        cluster.fault = exchange -> {
-            exchange.sendResponseHeaders(200, 0);
-            exchange.getResponseBody().flush();
-        };
-        RpcSource source = new RpcSource(
-                List.of(SecretUrl.parse(cluster.url())), false, data, () -> nowNs, Duration.ofMillis(200));
-        source.doWork();
-        assertThat(problems(source)).contains("no whole reply");
-    }
-
-    @Test
-    void aReplyHasALimit() {
-        cluster.fault = exchange -> FakeCluster.reply(exchange, 200, " ".repeat(17 << 20));
-        RpcSource source = new RpcSource(
-                List.of(SecretUrl.parse(cluster.url())), false, data, () -> nowNs, Duration.ofSeconds(30));
-        source.doWork();
-        assertThat(problems(source)).contains("a reply of more than");
-    }
-
-    @Test
-    void aUserAndPasswordInTheUrlBecomeBasicAuthorization() {
-        source(cluster.url().replace("//", "//ann:pass@")).doWork();
-        assertThat(cluster.authorization).isEqualTo("Basic YW5uOnBhc3M=");
     }
 
     @Test
@@ -210,6 +188,8 @@ class RpcSourceTest {
     @Test
     void realRepliesAreRead() {
         Map<String, String> replies = Map.of(
+                "getGenesisHash",
+                "{\"result\":\"hash\"}",
                 "getEpochSchedule",
                 new String(Vectors.bytes("rpc/getEpochSchedule.json"), UTF_8)
                         .replace("\"slotsPerEpoch\": 8192", "\"slotsPerEpoch\": 432000"),
@@ -231,24 +211,70 @@ class RpcSourceTest {
     }
 
     @Test
-    void epochsBeginWhereTheClustersHaveThem() {
-        EpochSchedule testnet = new EpochSchedule(432_000, 14, 524_256);
-        assertThat(new EpochSchedule(432_000, 0, 0).firstSlotOf(1095)).isEqualTo(473_040_000);
-        for (long epoch = 0; epoch < 20; epoch++) {
-            assertThat(testnet.slotsIn(epoch)).isEqualTo(Math.min(432_000, 32L << epoch));
-            assertThat(testnet.epochOf(testnet.firstSlotOf(epoch))).isEqualTo(epoch);
-            assertThat(testnet.epochOf(testnet.firstSlotOf(epoch + 1) - 1)).isEqualTo(epoch);
+    void aStalledServerIsLeftForOneThatMoves() {
+        try (FakeCluster stalled = new FakeCluster()) {
+            cluster.slot = 100_000;
+            RpcSource source = source(stalled.url(), cluster.url());
+            for (int second = 0; second < 20; second++) {
+                after(Duration.ofSeconds(1), source);
+            }
+            assertCovers(source, 100_000, 100_100);
+            assertThat(problems(source)).isEmpty();
+            int asked = stalled.calls.size();
+            after(Duration.ofHours(1), source);
+            assertThat(stalled.calls).hasSize(asked);
+
+            cluster.close();
+            after(Duration.ofMinutes(1), source);
+            assertThat(problems(source)).contains("stalled at slot 10000");
+            assertCovers(source, 100_000, 100_100);
         }
     }
 
+    @Test
+    void aNewGenesisDropsTheOldLeadersAndIsSignalledOnce() {
+        RpcSource source = source(cluster.url());
+        source.doWork();
+        cluster.genesis = "second";
+        cluster.schedule = new EpochSchedule(64, 0, 0);
+        cluster.slot = 0;
+        after(Duration.ofSeconds(3), source);
+        after(Duration.ofSeconds(3), source);
+        assertCovers(source, 0, 127);
+        assertThat(source.view().leaderOf(10_000)).isNull();
+        assertThat(source.epochSchedule()).contains(cluster.schedule);
+        assertThat(changes.count()).isOne();
+    }
+
+    @Test
+    void aNewShredVersionHasTheLeadersFetchedAgainAtOnce() {
+        cluster.leaders = slot -> TestKeys.cheapSigner(99).pubkey();
+        RpcSource source = source(cluster.url());
+        source.doWork();
+        cluster.leaders = FakeCluster::leaderOf;
+        changes.onSign(ClusterChanges.Sign.SHRED_VERSION, nowNs);
+        source.doWork();
+        assertCovers(source, 8160, 8160 + 2 * 8192 - 1);
+    }
+
+    @Test
+    void whileShredsPassTheServerIsAskedOnceAMinute() {
+        RpcSource source = new RpcSource(
+                FakeCluster.clientOf(() -> nowNs, cluster.url()), false, data, changes, () -> nowNs, () -> nowNs);
+        for (int second = 0; second < 150; second++) {
+            after(Duration.ofSeconds(1), source);
+        }
+        assertThat(cluster.calls).filteredOn("getEpochInfo"::equals).hasSize(3);
+    }
+
     private RpcSource source(String... urls) {
-        return new RpcSource(
-                Stream.of(urls).map(SecretUrl::parse).toList(), true, data, () -> nowNs, Duration.ofSeconds(30));
+        return new RpcSource(FakeCluster.clientOf(() -> nowNs, urls), true, data, changes, () -> -1, () -> nowNs);
     }
 
     private void after(Duration time, RpcSource source) {
         nowNs += time.toNanos();
         source.doWork();
+        cluster.advance();
     }
 
     private static String problems(RpcSource source) {

@@ -1,4 +1,4 @@
-package dev.shredmesh.node.feature.leader;
+package dev.shredmesh.node.platform.settings;
 
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
@@ -7,13 +7,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** What is wrong with one source just now. It is logged when it changes, not each time it recurs. One writer. */
-final class Trouble {
+public final class Trouble {
     private static final Logger LOG = LoggerFactory.getLogger(Trouble.class);
 
     private final AtomicLong count = new AtomicLong();
     private volatile @Nullable String current;
 
-    void report(String problem) {
+    public void report(String problem) {
         count.incrementAndGet();
         if (!problem.equals(current)) {
             LOG.warn(problem);
@@ -21,15 +21,15 @@ final class Trouble {
         current = problem;
     }
 
-    void clear() {
+    public void clear() {
         current = null;
     }
 
-    Optional<String> current() {
+    public Optional<String> current() {
         return Optional.ofNullable(current);
     }
 
-    long count() {
+    public long count() {
         return count.get();
     }
 }

@@ -1,4 +1,4 @@
-package dev.shredmesh.node.feature.leader;
+package dev.shredmesh.node.platform.rpc;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
@@ -7,6 +7,8 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.io.JsonEOFException;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.shredmesh.node.platform.control.Json;
 import dev.shredmesh.node.platform.settings.Values;
 import java.io.IOException;
 import java.io.Reader;
@@ -18,7 +20,7 @@ import java.util.Map;
  * Walks JSON as a stream, since the tree of an epoch's schedule would not fit the heap. Each method starts on a value's
  * first token and ends on its last. A value of the wrong shape is an {@link IllegalArgumentException}.
  */
-final class JsonWalk {
+public final class JsonWalk {
     private static final JsonFactory FACTORY = JsonFactory.builder()
             .enable(JsonReadFeature.ALLOW_TRAILING_COMMA, JsonReadFeature.ALLOW_JAVA_COMMENTS)
             .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
@@ -32,13 +34,13 @@ final class JsonWalk {
 
     /** Reads the value that the walk is on. */
     @FunctionalInterface
-    interface Value {
+    public interface Value {
         void read(JsonWalk json) throws IOException;
     }
 
     /** Reads or skips the value of one field. */
     @FunctionalInterface
-    interface Field {
+    public interface Field {
         void read(String name) throws IOException;
     }
 
@@ -47,7 +49,7 @@ final class JsonWalk {
     }
 
     /** Reads each of the text's documents in turn. An error names its line. */
-    static void read(Reader text, Value document) throws IOException {
+    public static void read(Reader text, Value document) throws IOException {
         try (JsonParser parser = FACTORY.createParser(text)) {
             try {
                 while (parser.nextToken() != null) {
@@ -61,7 +63,7 @@ final class JsonWalk {
         }
     }
 
-    void fields(Field field) throws IOException {
+    public void fields(Field field) throws IOException {
         expect(parser.hasToken(JsonToken.START_OBJECT), "an object");
         while (parser.nextToken() == JsonToken.FIELD_NAME) {
             String name = parser.currentName();
@@ -70,7 +72,7 @@ final class JsonWalk {
         }
     }
 
-    void elements(Value element) throws IOException {
+    public void elements(Value element) throws IOException {
         expect(isArray(), "an array");
         while (parser.nextToken() != JsonToken.END_ARRAY) {
             element.read(this);
@@ -78,7 +80,7 @@ final class JsonWalk {
     }
 
     /** An object of a few fields, by lower-case name, without its nulls, arrays and objects. */
-    Scalars scalars() throws IOException {
+    public Scalars scalars() throws IOException {
         Map<String, String> values = new HashMap<>();
         fields(name -> {
             if (parser.currentToken().isScalarValue() && !isNull() && values.size() < 64) {
@@ -90,20 +92,34 @@ final class JsonWalk {
         return new Scalars(values);
     }
 
-    long number() throws IOException {
+    public long number() throws IOException {
         expect(parser.hasToken(JsonToken.VALUE_NUMBER_INT), "a whole number");
         return parser.getLongValue();
     }
 
-    boolean isArray() {
+    public String text() throws IOException {
+        expect(parser.hasToken(JsonToken.VALUE_STRING), "a string");
+        return parser.getText();
+    }
+
+    /** For a value that is known to be small. */
+    public JsonNode tree() throws IOException {
+        return Json.MAPPER.readTree(parser);
+    }
+
+    public boolean isArray() {
         return parser.hasToken(JsonToken.START_ARRAY);
     }
 
-    boolean isNull() {
+    public boolean isText() {
+        return parser.hasToken(JsonToken.VALUE_STRING);
+    }
+
+    public boolean isNull() {
         return parser.hasToken(JsonToken.VALUE_NULL);
     }
 
-    void skip() throws IOException {
+    public void skip() throws IOException {
         parser.skipChildren();
     }
 
@@ -118,8 +134,8 @@ final class JsonWalk {
     }
 
     /** The plain fields of one object. Each that is asked for must be there. */
-    record Scalars(Map<String, String> values) {
-        String text(String name) {
+    public record Scalars(Map<String, String> values) {
+        public String text(String name) {
             String text = values.get(name.toLowerCase(Locale.ROOT));
             if (text == null) {
                 throw new IllegalArgumentException("expected the field \"" + name + "\"");
@@ -127,7 +143,7 @@ final class JsonWalk {
             return text;
         }
 
-        long count(String name) {
+        public long count(String name) {
             String text = text(name);
             try {
                 // Tools that hold numbers as floats write 7 as 7.0.

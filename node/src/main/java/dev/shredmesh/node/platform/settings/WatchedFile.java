@@ -1,4 +1,4 @@
-package dev.shredmesh.node.feature.leader;
+package dev.shredmesh.node.platform.settings;
 
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.file.FileErrors;
@@ -10,7 +10,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A file's content, read again once it has changed and then rested for one poll. A bad version changes nothing. */
-final class WatchedFile<T> {
+public final class WatchedFile<T> {
     private static final Logger LOG = LoggerFactory.getLogger(WatchedFile.class);
 
     private final String setting;
@@ -22,12 +22,12 @@ final class WatchedFile<T> {
     private volatile T content;
 
     @FunctionalInterface
-    interface Parser<T> {
+    public interface Parser<T> {
         T read(Path file) throws IOException;
     }
 
     /** Throws {@link UserException} if the first reading fails. */
-    WatchedFile(String setting, Path file, Parser<T> parser) {
+    public WatchedFile(String setting, Path file, Parser<T> parser) {
         this.setting = setting + "=" + file;
         this.file = file;
         this.parser = parser;
@@ -40,15 +40,15 @@ final class WatchedFile<T> {
         }
     }
 
-    T content() {
+    public T content() {
         return content;
     }
 
-    Trouble trouble() {
+    public Trouble trouble() {
         return trouble;
     }
 
-    void poll() {
+    public void poll() {
         String stamp = stampOf(file);
         boolean hasRested = stamp.equals(stampSeen);
         stampSeen = stamp;
