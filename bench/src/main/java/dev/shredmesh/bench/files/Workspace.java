@@ -66,6 +66,18 @@ final class Workspace implements AutoCloseable {
         return resolve(name);
     }
 
+    /** Files of noise, a hundred to a directory. */
+    Path folder(String name, int files, int bytesEach) throws IOException, InterruptedException {
+        SplittableRandom random = new SplittableRandom(files);
+        byte[] content = new byte[bytesEach];
+        for (int i = 0; i < files; i++) {
+            random.nextBytes(content);
+            Files.write(Files.createDirectories(resolve(name + "/" + i / 100)).resolve("file" + i), content);
+        }
+        output(new ProcessBuilder("sync", "-f", directory.toString()));
+        return resolve(name);
+    }
+
     /** Starts a node that receives into {@code NAME/}, and that it and every earlier node have added as a peer. */
     Subject node(String name, long bytesPerSec) throws IOException {
         Subject node = Subject.node(

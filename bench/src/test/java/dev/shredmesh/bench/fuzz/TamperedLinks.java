@@ -66,7 +66,7 @@ final class TamperedLinks implements Links {
         private final Queue<Runnable> inbox = new ArrayDeque<>();
         private End far;
         private StreamHandler handler;
-        private boolean isPaused;
+
         private boolean isEnded;
 
         @Override
@@ -95,14 +95,8 @@ final class TamperedLinks implements Links {
         }
 
         @Override
-        public void pauseReading() {
-            isPaused = true;
-        }
-
-        @Override
-        public void resumeReading() {
-            isPaused = false;
-            loop.execute(this::deliver);
+        public long roundTripNs() {
+            return 2 * DELAY_NS;
         }
 
         @Override
@@ -127,7 +121,7 @@ final class TamperedLinks implements Links {
         }
 
         private void deliver() {
-            while (!isEnded && !isPaused && !inbox.isEmpty()) {
+            while (!isEnded && !inbox.isEmpty()) {
                 inbox.remove().run();
             }
         }

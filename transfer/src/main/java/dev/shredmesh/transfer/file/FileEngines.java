@@ -82,6 +82,12 @@ public final class FileEngines {
         engine.links().accept(stream -> new Reception());
     }
 
+    /** The node's limit in each direction, or 0. It holds for the transfers under way too. */
+    public void limit(long bytesPerSec) {
+        engine.upload().change(bytesPerSec);
+        engine.download().change(bytesPerSec);
+    }
+
     public TransferList transfers() {
         return engine.transfers();
     }

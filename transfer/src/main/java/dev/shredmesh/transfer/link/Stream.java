@@ -12,6 +12,8 @@ public interface Stream {
     /** How much may be queued before {@link #isWritable()} turns false. */
     int WINDOW_BYTES = 1 << 20;
 
+    long LONG_ROUND_TRIP_NS = 20_000_000;
+
     /** The key that the other end has proven. */
     Pubkey peer();
 
@@ -24,10 +26,13 @@ public interface Stream {
     /** Once false, a sender of payload waits for {@link StreamHandler#onWritable}. */
     boolean isWritable();
 
-    /** While paused no message is delivered, and the other end soon stops being writable. */
-    void pauseReading();
+    /** How long the other end took to accept the stream: the path's round trip. 0 at the end that accepted it. */
+    long roundTripNs();
 
-    void resumeReading();
+    /** Whether a second stream would add speed: the kernel's buffers and each loss hold one TCP connection back for a round trip. */
+    default boolean isLongAndDirect() {
+        return path() != PathKind.RELAYED && roundTripNs() >= LONG_ROUND_TRIP_NS;
+    }
 
     /**
      * Checks that the path can carry this much more payload, parity included, and moves to a better carrier if it cannot.

@@ -137,7 +137,7 @@ class BoundsTest {
     }
 
     @Test
-    void aBlockIsServedOnceOnAStreamAndFourAtATime() throws IOException {
+    void aBlockIsServedOnceOnAStreamAndOnlySoManyAreAskedAhead() throws IOException {
         Hash root = Hash.parse(cluster.succeed(peer.download("file", node.share("file", new byte[1000])))
                 .root());
         Script script = new Script().say(new Wanted(root, 1000, "file", false).encode());
@@ -149,11 +149,11 @@ class BoundsTest {
         node = cluster.node("limited", 64_000).share("file", Cluster.noise(1_000_000, 1));
         root = Hash.parse(cluster.succeed(peer.download("file", node)).root());
         Script greedy = new Script().say(new Wanted(root, Wanted.ANY_SIZE, "file", false).encode());
-        IntStream.range(0, 5)
+        IntStream.rangeClosed(0, Wanted.MAX_DEPTH)
                 .forEach(block ->
                         greedy.stream.send(MessageKind.BLOCK_REQUEST.begin().writeInt(block)));
         cluster.settle();
-        assertThat(greedy.failure).contains("more than four");
+        assertThat(greedy.failure).contains("more than 256");
     }
 
     @Test

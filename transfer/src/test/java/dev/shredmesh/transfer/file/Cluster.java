@@ -10,6 +10,7 @@ import dev.shredmesh.transfer.file.engine.Workers;
 import dev.shredmesh.transfer.file.hash.Hash;
 import dev.shredmesh.transfer.file.send.SendRequest;
 import dev.shredmesh.transfer.file.share.Share;
+import dev.shredmesh.transfer.file.share.Wanted;
 import dev.shredmesh.transfer.file.stripe.StripeLayout;
 import dev.shredmesh.transfer.link.MemoryNetwork;
 import dev.shredmesh.transfer.link.PathKind;
@@ -146,6 +147,13 @@ final class Cluster implements AutoCloseable {
 
         Transfer send(SendRequest request) {
             return engines.send(engines.transfers().newId(), request, false);
+        }
+
+        Transfer fetchSnapshot(String name, Node from) {
+            return engines.download(
+                    engines.transfers().newId(),
+                    new DownloadRequest(name, null, List.of(from.key), received, false, 0, Wanted.ANY_SIZE, true),
+                    false);
         }
 
         Transfer download(String name, Node... from) {

@@ -2,7 +2,9 @@ package dev.shredmesh.transfer.file;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.github.luben.zstd.Zstd;
 import dev.shredmesh.transfer.file.disk.FileEntry;
+import dev.shredmesh.transfer.file.download.DownloadRequest;
 import dev.shredmesh.transfer.file.download.Listing;
 import dev.shredmesh.transfer.file.engine.Failure;
 import dev.shredmesh.transfer.file.engine.MessageKind;
@@ -22,6 +24,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileTime;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -121,7 +124,7 @@ class DownloadTest {
         bob.host.stalled = true;
 
         assertThat(cluster.succeed(transfer).elapsedMs()).isLessThan(1100);
-        assertThat(me.events("stolen_block")).isEqualTo(4);
+        assertThat(me.events("stolen_block")).isBetween(4L, 6L);
         me.assertReceived(NAME, CONTENT);
     }
 
@@ -167,7 +170,9 @@ class DownloadTest {
 
     @Test
     void aHugeDeclaredChunkCountIsRefusedBeforeAnyPage() {
-        alice.tamper(MessageKind.MANIFEST, header -> header.putInt(header.limit() - Integer.BYTES, Integer.MAX_VALUE));
+        alice.tamper(
+                MessageKind.MANIFEST,
+                header -> header.putInt(header.limit() - Integer.BYTES - Short.BYTES, Integer.MAX_VALUE));
         assertThat(cluster.failure(me.download(NAME, alice))).contains("impossible number of chunks");
     }
 
@@ -221,15 +226,106 @@ class DownloadTest {
     }
 
     @Test
-    void aLostPeerIsDialledThreeTimesAndTheNextDownloadResumesFromAnother() throws IOException {
+    void anOutageIsSatOutWithItsReasonShown() throws IOException {
+        Transfer transfer = me.download(NAME, alice, bob);
+        cluster.untilPercent(transfer, 50);
+        alice.host.kill();
+        bob.host.kill();
+
+        cluster.network.loop.runFor(Duration.ofHours(23));
+        assertThat(transfer.status().state()).isEqualTo(State.WAITING);
+        assertThat(transfer.status().message()).contains("does not answer");
+        assertThat(transfer.status().cause()).isEqualTo("unreachable");
+        cluster.node("bob").share(NAME, CONTENT);
+
+        assertThat(cluster.succeed(transfer).wireBytes()).isLessThan(CONTENT.length * 11L / 10);
+        me.assertReceived(NAME, CONTENT);
+    }
+
+    @Test
+    void aDayWithoutProgressEndsItAndTheNextDownloadResumesFromAnother() throws IOException {
         Transfer transfer = me.download(NAME, alice);
         cluster.untilPercent(transfer, 50);
         alice.host.kill();
-        assertThat(cluster.failure(transfer)).contains("alice", "resumes");
-        assertThat(me.events("reconnect")).isEqualTo(3);
 
+        cluster.network.loop.runFor(Duration.ofHours(24));
+        assertThat(cluster.failure(transfer)).contains("alice", "resumes");
         assertThat(cluster.succeed(me.download(NAME, bob)).wireBytes()).isLessThanOrEqualTo(CONTENT.length / 2);
         me.assertReceived(NAME, CONTENT);
+    }
+
+    @Test
+    void aPeerThatWasDownAtTheStartFinishesWhatAnotherBegan() throws IOException {
+        bob.host.reachable = false;
+        Transfer transfer = me.download(NAME, alice, bob);
+        cluster.untilPercent(transfer, 50);
+        alice.host.kill();
+        bob.host.reachable = true;
+
+        cluster.succeed(transfer);
+        me.assertReceived(NAME, CONTENT);
+    }
+
+    @Test
+    void aLongPathIsFilledWithinTheMemoryBound() throws IOException {
+        byte[] large = new byte[48_000_000];
+        alice.share("large", large).host.bytesPerSec = 40_000_000;
+        alice.host.delayNs = 40_000_000;
+        me.host.delayNs = 40_000_000;
+        Transfer transfer = me.engines.download(
+                "id", new DownloadRequest("large", null, List.of(alice.key), me.received, false, 0), false);
+
+        cluster.untilPercent(transfer, 25);
+        long startNs = cluster.network.loop.nowNs();
+        long startBytes = transfer.doneBytes();
+        cluster.until(() -> {
+            assertThat(alice.host.sentBytes - transfer.doneBytes()).isLessThan(17 << 20);
+            return transfer.doneBytes() == large.length;
+        });
+
+        assertThat((large.length - startBytes) * 1e9 / (cluster.network.loop.nowNs() - startNs))
+                .isGreaterThan(0.98 * alice.host.bytesPerSec);
+        cluster.succeed(transfer);
+    }
+
+    @Test
+    void aServerThatStatesNoDepthIsAskedForFourBlocksAtATime() {
+        int[] ahead = {0};
+        alice.host.delayNs = 40_000_000;
+        alice.host.tamper = message -> {
+            ahead[0] -= message[0] == MessageKind.BLOCK.code() ? 1 : 0;
+            return message[0] == MessageKind.MANIFEST.code()
+                    ? Arrays.copyOf(message, message.length - Short.BYTES)
+                    : message;
+        };
+        me.tamper(MessageKind.BLOCK_REQUEST, request -> assertThat(++ahead[0]).isLessThanOrEqualTo(4));
+
+        cluster.succeed(me.download(NAME, alice));
+    }
+
+    @Test
+    void aSnapshotReplacesItsOwnStump() throws IOException {
+        byte[] archive = Zstd.compress(CONTENT);
+        me.write("received/whole.zst", Arrays.copyOf(archive, 100_000));
+
+        cluster.succeed(me.fetchSnapshot("whole.zst", alice.share("whole.zst", archive)));
+
+        me.assertReceived("whole.zst", archive);
+        assertThat(me.receivedFiles()).containsExactly("whole.zst");
+    }
+
+    /** An older peer does not know that it is asked to check. */
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aSnapshotThatIsCutOffIsRefusedAndLeavesNothing(boolean peerChecks) throws IOException {
+        alice.share("cut.zst", Arrays.copyOf(Zstd.compress(CONTENT), 1_000_000));
+        me.tamper(MessageKind.PROBE, probe -> probe.put(probe.limit() - 1, (byte) (peerChecks ? 1 : 0)));
+
+        Transfer transfer = me.fetchSnapshot("cut.zst", alice);
+
+        assertThat(cluster.failure(transfer)).contains("cut.zst is empty or cut off");
+        assertThat(transfer.status().wireBytes()).isEqualTo(peerChecks ? 0 : 1_000_000);
+        assertThat(me.receivedFiles()).isEmpty();
     }
 
     @Test

@@ -21,6 +21,7 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -139,13 +140,104 @@ class SendTest {
     }
 
     @Test
-    void parityIsOffOnALanAndOnElsewhere() throws IOException {
+    void parityIsSpentOnlyAfterChunksWereLost() throws IOException {
+        alice.host.path = PathKind.DIRECT;
         cluster.succeed(alice.send(file, bob));
         assertThat(alice.metrics.value("sof_transfer_parity_bytes_total")).isZero();
 
-        alice.host.path = PathKind.DIRECT;
-        cluster.succeed(alice.send(alice.write("other", CONTENT), bob));
-        assertThat(alice.metrics.value("sof_transfer_parity_bytes_total")).isPositive();
+        alice.tamper(
+                MessageKind.CHUNK, chunk -> chunk.put(100, (byte) (chunk.get(100) ^ (chunk.getInt(1) == 7 ? 1 : 0))));
+        assertThat(cluster.succeed(alice.send(alice.write("other", CONTENT), bob))
+                        .repairedChunks())
+                .isOne();
+        assertThat(alice.metrics.value("sof_transfer_retries_total")).isOne();
+    }
+
+    @Test
+    void aFolderThatIsBeingWrittenIsSentAsItStood() throws IOException {
+        Path gone = alice.write("live/1", new byte[1000]);
+        Path log = alice.write("live/2", CONTENT);
+        Transfer transfer = slowly(log.getParent());
+        cluster.untilPercent(transfer, 5);
+
+        Files.delete(gone);
+        Files.write(log, new byte[1000], StandardOpenOption.APPEND);
+        alice.write("live/3", new byte[1]);
+
+        assertThat(cluster.succeed(transfer).warnings())
+                .singleElement()
+                .asString()
+                .endsWith("at the start: live/2");
+        assertThat(bob.receivedFiles()).containsExactly("live/1", "live/2");
+        bob.assertReceived("live/2", CONTENT);
+    }
+
+    @Test
+    void aGrowingFolderResumesAfterALostLink() throws IOException {
+        Path log = alice.write("live/log", CONTENT);
+        Transfer transfer = slowly(log.getParent());
+        cluster.untilPercent(transfer, 50);
+
+        Files.write(log, new byte[1000], StandardOpenOption.APPEND);
+        alice.host.disconnect(new LinkFailure(LinkFailure.Kind.LOST, "cut"));
+
+        assertThat(cluster.succeed(transfer).resumedBytes()).isPositive();
+        bob.assertReceived("live/log", CONTENT);
+    }
+
+    @Test
+    void aFileOfAFolderThatIsRewrittenIsNamedAndNothingIsLeft() throws IOException {
+        alice.write("live/1", new byte[1000]);
+        Path mapped = Files.setLastModifiedTime(alice.write("live/2", CONTENT), FileTime.fromMillis(0));
+        Transfer transfer = slowly(mapped.getParent());
+        cluster.untilPercent(transfer, 20);
+
+        Files.write(mapped, new byte[8], StandardOpenOption.WRITE);
+
+        assertThat(cluster.failure(transfer)).startsWith("live/2 changed");
+        cluster.settle();
+        assertThat(bob.received).isEmptyDirectory();
+    }
+
+    @Test
+    void sendsThatSitOutAnOutageHoldUpNoOtherPeer() throws IOException {
+        List<Transfer> waiting = new ArrayList<>();
+        for (int i = 0; i < 5; i++) {
+            waiting.add(slowly(alice.write("file" + i, Arrays.copyOf(CONTENT, 800_000))));
+        }
+        cluster.until(() -> waiting.stream().allMatch(transfer -> transfer.state() == State.RUNNING));
+        bob.host.kill();
+
+        cluster.succeed(alice.send(file, cluster.node("carol")));
+        cluster.network.loop.runFor(Duration.ofHours(1));
+        cluster.node("bob");
+
+        waiting.forEach(cluster::succeed);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void eitherEndsLimitCanBeLiftedUnderWay(boolean isSenders) {
+        Cluster.Node slow = cluster.node("slow", 200_000);
+        Transfer transfer = isSenders ? slow.send(file, bob) : alice.send(file, slow);
+        cluster.untilPercent(transfer, 10);
+
+        slow.engines.limit(0);
+
+        assertThat(cluster.succeed(transfer).elapsedMs())
+                .as("20 s at the old limit")
+                .isLessThan(6000);
+    }
+
+    @Test
+    void thePreflightCountsOnCompression() throws IOException {
+        alice.host.path = PathKind.RELAYED;
+        alice.host.preflight = bytes -> bytes < 100_000
+                ? Preflight.CLEAR
+                : new Preflight(new LinkFailure(LinkFailure.Kind.CARRIER_LIMIT, "budget"), null);
+
+        cluster.succeed(alice.send(alice.write("zeros", new byte[4_000_000]), bob));
+        assertThat(cluster.failure(alice.send(file, bob))).isEqualTo("budget");
     }
 
     @ParameterizedTest
@@ -210,7 +302,10 @@ class SendTest {
     @Test
     void aPathThatAlwaysCorruptsEndsInAnErrorAndNoFile() throws IOException {
         alice.tamper(MessageKind.CHUNK, chunk -> chunk.put(100, (byte) ~chunk.get(100)));
-        assertThat(cluster.failure(alice.send(file, bob))).contains("corrupt");
+        Transfer transfer = alice.send(file, bob);
+
+        assertThat(cluster.failure(transfer)).contains("stripe 0 lost");
+        assertThat(transfer.status().warnings()).first().asString().contains("corrupt");
         assertThat(bob.receivedFiles()).isEmpty();
     }
 
@@ -283,14 +378,13 @@ class SendTest {
     @ValueSource(ints = {1000, 4_000_000, 5_000_000})
     void aSourceThatChangesMeanwhileIsAnError(int newSize) throws IOException {
         Files.setLastModifiedTime(file, FileTime.fromMillis(0));
-        alice.host.bytesPerSec = 10_000_000;
-        Transfer transfer = alice.sendWithParity(file, bob, StripeLayout.DEFAULT, 1, 0);
+        Transfer transfer = slowly(file);
         cluster.untilPercent(transfer, 5);
         Files.write(file, Cluster.noise(newSize, 2));
 
         assertThat(cluster.failure(transfer)).contains("snapshot.tar.zst changed");
         cluster.settle();
-        assertThat(bob.received.resolve("snapshot.tar.zst")).doesNotExist();
+        assertThat(bob.received).isEmptyDirectory();
     }
 
     @Test
@@ -303,7 +397,7 @@ class SendTest {
             return new Preflight(null, "no grant is cached");
         };
 
-        TransferStatus sent = cluster.succeed(alice.send(file, bob));
+        TransferStatus sent = cluster.succeed(alice.sendWithParity(file, bob, StripeLayout.DEFAULT, 0, 0));
 
         assertThat(asked).singleElement().satisfies(bytes -> assertThat(bytes)
                 .isBetween(CONTENT.length - sent.resumedBytes() + 100_000, CONTENT.length * 3L / 4));
@@ -384,6 +478,11 @@ class SendTest {
                 .hasSize(8);
         assertThat(alice.metrics.value("sof_transfer_active") + bob.metrics.value("sof_transfer_active"))
                 .isZero();
+    }
+
+    private Transfer slowly(Path path) {
+        return alice.send(
+                new SendRequest(path, bob.key, SendRequest.Parity.AUTO, StripeLayout.DEFAULT, 1, true, 1_000_000, 0));
     }
 
     private void cancelAtHalf() {

@@ -115,7 +115,7 @@ public final class MemoryNetwork {
         private StreamHandler handler;
         private long queuedBytes;
         private long lastArrivalNs;
-        private boolean paused;
+
         private boolean ended;
 
         End(Host host) {
@@ -154,14 +154,8 @@ public final class MemoryNetwork {
         }
 
         @Override
-        public void pauseReading() {
-            paused = true;
-        }
-
-        @Override
-        public void resumeReading() {
-            paused = false;
-            loop.execute(this::deliver);
+        public long roundTripNs() {
+            return host.delayNs + far.host.delayNs;
         }
 
         @Override
@@ -189,6 +183,7 @@ public final class MemoryNetwork {
             }
             host.busyUntilNs =
                     Math.max(host.busyUntilNs, loop.nowNs()) + bytes.length * 1_000_000_000L / host.bytesPerSec;
+            loop.schedule(host.busyUntilNs - loop.nowNs(), () -> onSent(bytes.length));
             lastArrivalNs = Math.max(lastArrivalNs, host.busyUntilNs + host.delayNs);
             loop.schedule(lastArrivalNs - loop.nowNs(), () -> {
                 far.inbox.add(bytes);
@@ -197,7 +192,7 @@ public final class MemoryNetwork {
         }
 
         private void deliver() {
-            while (!ended && !paused && !inbox.isEmpty()) {
+            while (!ended && !inbox.isEmpty()) {
                 byte[] bytes = inbox.remove();
                 if (bytes == FIN) {
                     fail(LinkFailure.CLOSED);
@@ -213,11 +208,10 @@ public final class MemoryNetwork {
                                     .directBuffer(bytes.length)
                                     .writeBytes(bytes));
                 }
-                far.onTaken(bytes.length);
             }
         }
 
-        private void onTaken(int bytes) {
+        private void onSent(int bytes) {
             boolean wasWritable = isWritable();
             queuedBytes -= bytes;
             if (!wasWritable && isWritable()) {

@@ -57,6 +57,6 @@ public final class DownloadCommand implements Runnable {
                 .toList();
         String destination =
                 directory == null ? null : OrderOptions.absolute(directory).toString();
-        options.place(null, new Order.Fetch(parts[1], root, peers, destination), spec.commandLine());
+        options.place(null, new Order.Fetch(parts[1], root, peers, destination, false), spec.commandLine());
     }
 }

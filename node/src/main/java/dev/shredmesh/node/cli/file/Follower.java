@@ -4,7 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.node.platform.control.ControlClient;
 import dev.shredmesh.node.platform.control.Json;
 import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.transfer.file.engine.Failure;
 import dev.shredmesh.transfer.file.engine.TransferStatus;
+import dev.shredmesh.wire.metric.Metrics;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -19,7 +21,7 @@ final class Follower {
     /** Where the error stream is a log, progress is a line this often. */
     private static final long LOG_EVERY_MS = 2000;
 
-    /** The node waits an hour for a carrier's grant. A script should not. */
+    /** An outage ends by itself, but a carrier's limit needs its operator, for whom a script should not wait. */
     private static final long PATIENCE_MS = 60_000;
 
     private static final String CLEAR_LINE = "\r\u001B[K";
@@ -44,17 +46,9 @@ final class Follower {
 
     /** Returns only if the transfer is done and verified. */
     void follow(ControlClient client, String id) {
-        JsonNode result;
-        try {
-            result = client.call("transfer.follow", Map.of("id", id), this::onProgress);
-        } finally {
-            clearBar();
-        }
-        TransferStatus status = Json.as(result, TransferStatus.class);
+        TransferStatus status = await(client, id);
         if (isJson) {
-            out.println(result.toPrettyString());
-        } else {
-            sayWhatIsNew(status);
+            out.println(Json.MAPPER.valueToTree(status).toPrettyString());
         }
         if (status.state() != TransferStatus.State.DONE) {
             throw new UserException(status.name() + ": " + status.message());
@@ -64,9 +58,23 @@ final class Follower {
         }
     }
 
+    /** Returns how the transfer ended, whichever way. */
+    TransferStatus await(ControlClient client, String id) {
+        TransferStatus status;
+        try {
+            status = Json.as(client.call("transfer.follow", Map.of("id", id), this::onProgress), TransferStatus.class);
+        } finally {
+            clearBar();
+        }
+        if (!isJson) {
+            sayWhatIsNew(status);
+        }
+        return status;
+    }
+
     private void onProgress(JsonNode update) {
         TransferStatus status = Json.as(update, TransferStatus.class);
-        if (status.state() != TransferStatus.State.WAITING || lastActiveMs < 0) {
+        if (!Metrics.labelOf(Failure.Kind.RELAY_LIMIT).equals(status.cause()) || lastActiveMs < 0) {
             lastActiveMs = status.elapsedMs();
         } else if (!isPatient && status.elapsedMs() - lastActiveMs > PATIENCE_MS) {
             if (isJson) {

@@ -7,6 +7,7 @@ import dev.shredmesh.transfer.file.stripe.StripeLayout;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -30,11 +31,14 @@ public final class SendCommand implements Runnable {
     @Option(
             names = "--parity",
             paramLabel = "PERCENT",
-            description = "Parity on any path: 0.1 to 50, or 0 for none. Without it, 10 except on a direct LAN path.")
+            description = "Parity: 0.1 to 50, or 0 for none. Without it, none until chunks are lost, and then 10.")
     private @Nullable String parity;
 
-    @Option(names = "--stripe", paramLabel = "N", description = "Data chunks in a stripe: 2 to 200; 100 without it.")
-    private int stripeChunks = StripeLayout.DEFAULT.dataChunks();
+    @Option(
+            names = "--stripe",
+            paramLabel = "N",
+            description = "Data chunks in a stripe: 2 to 200; 100 without it. It asks for parity.")
+    private @Nullable Integer stripeChunks;
 
     @Option(names = "--streams", paramLabel = "N", description = "1 to 32. Without it, chosen by the path.")
     private int streams;
@@ -51,11 +55,14 @@ public final class SendCommand implements Runnable {
     @Override
     public void run() {
         int overhead = parity == null ? StripeLayout.DEFAULT.overheadPerMille() : perMille("--parity", parity);
-        SendRequest.Parity when = parity == null
+        SendRequest.Parity when = parity == null && stripeChunks == null
                 ? SendRequest.Parity.AUTO
                 : overhead == 0 ? SendRequest.Parity.NEVER : SendRequest.Parity.ALWAYS;
         StripeLayout stripes = OrderOptions.parse(
-                "--stripe and --parity", () -> new StripeLayout(stripeChunks, Math.max(1, overhead)));
+                "--stripe and --parity",
+                () -> new StripeLayout(
+                        Objects.requireNonNullElse(stripeChunks, StripeLayout.DEFAULT.dataChunks()),
+                        Math.max(1, overhead)));
         if (Files.notExists(path)) {
             throw new UserException(path + ": no such file or directory");
         }

@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -26,11 +27,12 @@ import org.jspecify.annotations.Nullable;
 
 /** File transfers. Until the node has a peer it has no thread and no buffer. */
 public final class FileService implements Service {
+    private static final String RATE = "SOF_TRANSFER_MAX_BYTES_PER_SEC";
     private static final int WORKER_THREADS = 4;
     private static final Duration STOP_WAIT = Duration.ofSeconds(10);
 
     private final Optional<Path> receiveDirectory;
-    private final long bytesPerSec;
+    private volatile long bytesPerSec;
     private final LinkService links;
     private @Nullable Running running;
 
@@ -41,8 +43,12 @@ public final class FileService implements Service {
         receiveDirectory = settings.path(
                 "SOF_RECEIVE_DIR",
                 "Where sent and downloaded files land. Without it, 'received' in the data directory.");
-        bytesPerSec = settings.value(
-                "SOF_TRANSFER_MAX_BYTES_PER_SEC",
+        bytesPerSec = rateOf(settings);
+    }
+
+    private static long rateOf(Settings settings) {
+        return settings.value(
+                RATE,
                 "0",
                 Rates::parse,
                 "The most file bytes a second that all transfers together send, and that they receive, such as 100MB. 0 is no limit.");
@@ -86,8 +92,18 @@ public final class FileService implements Service {
                                 book.all().size(),
                                 engines.transfers().activeCount() == 0 ? List.of() : commands.activeRows()));
         loop.run(engines::start);
+        host.reloads().on(Set.of(RATE), next -> {
+            long rate = rateOf(next);
+            return () -> {
+                bytesPerSec = rate;
+                loop.run(() -> engines.limit(rate));
+            };
+        });
         AtomicBoolean isRehearsed = new AtomicBoolean();
         host.threads().everySecond(() -> {
+            if (engines.transfers().activeCount() > 0) {
+                loop.run(orders::noteProgress);
+            }
             if (!links.peers().all().isEmpty() && !isRehearsed.getAndSet(true)) {
                 threads.execute(Rehearsal::run);
             }

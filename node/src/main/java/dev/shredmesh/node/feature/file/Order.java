@@ -1,5 +1,6 @@
 package dev.shredmesh.node.feature.file;
 
+import dev.shredmesh.transfer.file.disk.SafePath;
 import dev.shredmesh.transfer.file.download.DownloadRequest;
 import dev.shredmesh.transfer.file.send.SendRequest;
 import dev.shredmesh.transfer.file.stripe.StripeLayout;
@@ -22,12 +23,22 @@ public record Order(@Nullable Upload send, @Nullable Fetch download, boolean com
      * See {@link DownloadRequest}.
      *
      * @param directory absolute, or null for the receive directory
+     * @param snapshot see {@link DownloadRequest#isSnapshot}
      */
     public record Fetch(
             String name,
             @Nullable String root,
             List<String> peers,
-            @Nullable String directory) {}
+            @Nullable String directory,
+            boolean snapshot) {}
+
+    /** Whether both download a file of one name to one place, from whichever peers. */
+    boolean hasTargetOf(Order other) {
+        return download != null
+                && other.download != null
+                && SafePath.lastName(download.name).equals(SafePath.lastName(other.download.name))
+                && Objects.equals(download.directory, other.download.directory);
+    }
 
     /** Orders with the same subject would write the same files. */
     List<Object> subject() {

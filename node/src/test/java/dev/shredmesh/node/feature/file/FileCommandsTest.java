@@ -1,13 +1,17 @@
 package dev.shredmesh.node.feature.file;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.shredmesh.wire.fixture.Vectors;
+import com.github.luben.zstd.Zstd;
+import dev.shredmesh.node.fixture.NodeProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.agrona.CloseHelper;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -76,30 +80,61 @@ class FileCommandsTest {
         assertThat(bob.fail("download", "alice:snapshot-1.tar.zst")).contains("no file named", "browse");
     }
 
-    /** The page's script, with a {@code shredmesh} that replays a listing and records what is downloaded. */
     @Test
-    void theSnapshotPagePicksTheNewestFullSnapshotAndItsOwnIncremental() throws IOException, InterruptedException {
+    void snapshotFetchTakesTheNewestWholePairFromAFolderAsAValidatorLeavesIt() throws IOException {
+        byte[] archive = Zstd.compress(Files.readAllBytes(bob.write("noise", 300_000)));
+        byte[] stump = Arrays.copyOf(archive, 100_000);
+        Path theirs =
+                Files.createDirectories(bob.home.resolve("snapshots/remote")).getParent();
+        Path ours = Files.createDirectories(alice.home.resolve("fetched"));
+        String full = "snapshot-1000-Cd.tar.zst";
+        String incremental = "incremental-snapshot-1000-1100-Jk.tar.zst";
+        String[] fetch = {"snapshot", "fetch", "--peers", "bob", "--dest", ours.toString()};
+        assertThat(alice.fail(fetch)).contains("no whole full snapshot", "share add");
         for (String name : List.of(
+                full,
+                "remote/" + full,
+                incremental,
                 "snapshot-900-Ab.tar.zst",
-                "snapshot-1000-Cd.tar.zst",
-                "incremental-snapshot-900-1200-Ef.tar.zst",
-                "incremental-snapshot-1000-1050-Gh.tar.zst",
-                "incremental-snapshot-1000-1100-Jk.tar.zst")) {
-            bob.write("snapshots/" + name, 1);
+                "incremental-snapshot-900-1300-Ef.tar.zst")) {
+            Files.write(theirs.resolve(name), archive);
         }
-        bob.succeed("share", "add", bob.home.resolve("snapshots").toString());
-        Path listing = Files.writeString(alice.home.resolve("listing"), alice.succeed("browse", "bob"));
-        String page = Files.readString(Vectors.checkout().resolve("docs/transfers.md"));
-        String script = page.substring(page.indexOf("#!/bin/sh"), page.lastIndexOf("```"));
-        String stand = "shredmesh() { if [ $1 = browse ]; then cat '" + listing + "'; else echo $2; fi; }\n";
+        Files.write(theirs.resolve("remote/incremental-snapshot-1000-1200-Mn.tar.zst"), new byte[0]);
+        Files.write(theirs.resolve("incremental-snapshot-1000-1150-Pq.tar.zst"), stump);
+        Files.write(theirs.resolve("snapshot-2000-Rs.tar.zst"), stump);
+        Files.write(ours.resolve(full), stump);
+        bob.succeed("share", "add", theirs.toString());
 
-        Process shell = new ProcessBuilder("sh", "-c", stand + script)
-                .redirectErrorStream(true)
-                .start();
+        JsonNode result = alice.json(fetch);
 
-        assertThat(shell.inputReader().lines())
-                .containsExactly("lon:snapshot-1000-Cd.tar.zst", "lon:incremental-snapshot-1000-1100-Jk.tar.zst");
-        assertThat(shell.waitFor()).isZero();
+        assertThat(ours.toFile().list()).containsExactlyInAnyOrder(full, incremental);
+        assertThat(ours.resolve(full)).hasBinaryContent(archive);
+        assertThat(ours.resolve(incremental)).hasBinaryContent(archive);
+        assertThat(result.at("/full/wire_bytes").asLong()).isEqualTo(archive.length);
+        assertThat(result.path("warnings")).hasSize(2);
+
+        Files.write(ours.resolve("snapshot-3000-Tu.tar.zst"), stump);
+        NodeProcess.Result again = alice.run(fetch);
+        assertThat(again.out()).contains(full + " (300.0 kB) is already there");
+        assertThat(again.err()).contains("snapshot-3000-Tu.tar.zst is empty or cut off, and a validator may choose it");
+        bob.succeed("share", "remove", "snapshots");
+    }
+
+    @Test
+    void snapshotFetchLooksOnceMoreForANewerIncremental() throws IOException {
+        bob.write("busy/snapshot-10-A.tar.zst", 1000);
+        bob.write("busy/incremental-snapshot-10-20-B.tar.zst", 400_000);
+        bob.succeed("share", "add", bob.home.resolve("busy").toString());
+        Path ours = alice.home.resolve("newer");
+        CompletableFuture<String> fetch = CompletableFuture.supplyAsync(() ->
+                alice.succeed("snapshot", "fetch", "--peers", "bob", "--dest", ours.toString(), "--rate", "200KB"));
+        await().atMost(NodeProcess.PATIENCE)
+                .until(() -> alice.succeed("transfers").contains("snapshot-10-20-B"));
+
+        Files.move(bob.write("next", 1000), bob.home.resolve("busy/incremental-snapshot-10-30-C.tar.zst"));
+
+        assertThat(fetch.join()).contains("snapshot-10-20-B", "snapshot-10-30-C");
+        bob.succeed("share", "remove", "busy");
     }
 
     @Test

@@ -3,6 +3,8 @@ package dev.shredmesh.transfer.file.chunk;
 import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdCompressCtx;
 import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +17,8 @@ public final class Packer implements AutoCloseable {
     private static final double WORTHWHILE = 0.95;
     private static final int MISSES_TO_GIVE_UP = 3;
     private static final int SAMPLE_EVERY = 256;
+    private static final int SAMPLES = 32;
+    private static final int SAMPLE_BYTES = 128 << 10;
 
     private final boolean isEnabled;
     private @Nullable ZstdCompressCtx context;
@@ -52,6 +56,18 @@ public final class Packer implements AutoCloseable {
         } finally {
             scratch.release();
         }
+    }
+
+    /** The share of its size that packing would leave of this range, from samples spread over it. */
+    public static double estimateShare(ByteSource source, long from, long to) throws IOException {
+        byte[] sample = new byte[(int) Math.min(SAMPLE_BYTES, to - from)];
+        double sum = 0;
+        for (int i = 0; i < SAMPLES; i++) {
+            source.read(from + (to - from - sample.length) / (SAMPLES - 1) * i, ByteBuffer.wrap(sample));
+            int packedBytes = Zstd.compress(sample, LEVEL).length;
+            sum += packedBytes < sample.length * WORTHWHILE ? (double) packedBytes / sample.length : 1;
+        }
+        return sum / SAMPLES;
     }
 
     int attempts() {

@@ -4,8 +4,10 @@ import dev.shredmesh.transfer.file.chunk.ChunkSizes;
 import dev.shredmesh.transfer.file.engine.Failure;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.TreeSet;
 
 /** The files of a transfer. Joined in the table's order they are one sequence of bytes. Immutable. */
@@ -62,6 +64,18 @@ public final class FileTable {
 
     public ChunkSizes chunkSizes() {
         return new ChunkSizes(totalBytes());
+    }
+
+    /** The directories that hold files, each once, and the empty ones if asked. */
+    Set<String> folders(boolean withEmpty) {
+        Set<String> folders = new LinkedHashSet<>();
+        for (FileEntry entry : entries) {
+            int end = entry.isDirectory() ? entry.path().length() : entry.path().lastIndexOf('/');
+            if (end > 0 && (withEmpty || !entry.isDirectory())) {
+                folders.add(entry.path().substring(0, end));
+            }
+        }
+        return folders;
     }
 
     long startOf(int file) {

@@ -7,13 +7,15 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.SimpleFileVisitor;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,22 +33,29 @@ public record SourceTree(List<LocalFile> files, FileTable table, int skipped) {
         }
         Walk walk = new Walk(real, name.toString());
         Files.walkFileTree(real, walk);
-        walk.files.sort(Comparator.comparing(
-                file -> file.entry().path().getBytes(StandardCharsets.UTF_8), Arrays::compareUnsigned));
+        List<LocalFile> sorted = walk.files.stream()
+                .map(file -> Map.entry(file.entry().path().getBytes(StandardCharsets.UTF_8), file))
+                .sorted(Map.Entry.comparingByKey(Arrays::compareUnsigned))
+                .map(Map.Entry::getValue)
+                .toList();
         return new SourceTree(
-                walk.files,
-                new FileTable(walk.files.stream().map(LocalFile::entry).toList()),
-                walk.skipped);
+                sorted, new FileTable(sorted.stream().map(LocalFile::entry).toList()), walk.skipped);
     }
 
     public FileSpan open() {
         return FileSpan.reading(table, file -> files.get(file).path());
     }
 
-    public void checkUnchanged() throws IOException {
+    /** Whether every file is still as it was listed, or in a folder, at most longer. */
+    public boolean stillHolds() throws IOException {
         for (LocalFile file : files) {
-            file.checkUnchanged();
+            Optional<LocalFile> now = file.now();
+            if (!now.equals(Optional.of(file))
+                    && (table.isOneFile() || now.filter(file::mayHaveGrownTo).isEmpty())) {
+                return false;
+            }
         }
+        return true;
     }
 
     private static final class Walk extends SimpleFileVisitor<Path> {
@@ -73,7 +82,7 @@ public record SourceTree(List<LocalFile> files, FileTable table, int skipped) {
                 skipped++;
             } else if (Files.isReadable(file)) {
                 add(file);
-            } else {
+            } else if (Files.exists(file)) {
                 return visitFileFailed(file, new AccessDeniedException(file.toString()));
             }
             return FileVisitResult.CONTINUE;
@@ -81,6 +90,9 @@ public record SourceTree(List<LocalFile> files, FileTable table, int skipped) {
 
         @Override
         public FileVisitResult visitFileFailed(Path file, IOException error) {
+            if (error instanceof NoSuchFileException && !file.equals(top)) {
+                return FileVisitResult.CONTINUE;
+            }
             throw Failure.disk(Fields.printable(file.toString()), error);
         }
 
@@ -100,7 +112,11 @@ public record SourceTree(List<LocalFile> files, FileTable table, int skipped) {
                 throw new Failure(
                         Failure.Kind.REFUSED, top + " has more than 65,535 files; send it in parts, or as an archive");
             }
-            files.add(LocalFile.of(path, path.equals(top) ? name : name + "/" + top.relativize(path)));
+            try {
+                files.add(LocalFile.of(path, path.equals(top) ? name : name + "/" + top.relativize(path)));
+            } catch (NoSuchFileException removedMeanwhile) {
+                visitFileFailed(path, removedMeanwhile);
+            }
         }
     }
 }

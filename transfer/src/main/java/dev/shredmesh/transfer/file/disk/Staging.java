@@ -41,6 +41,7 @@ public final class Staging implements ByteSource, Closeable {
     private final BitSet opened = new BitSet();
     private long heldBytes;
     private boolean wasDamaged;
+    private boolean hasSyncFailed;
     private boolean isClosed;
 
     private Staging(TargetDirectory destination, StagingDirectory directory, Hash key, FileTable table) {
@@ -133,15 +134,17 @@ public final class Staging implements ByteSource, Closeable {
     /** Forces the files to disk, gives them their names, and removes the staging directory. */
     public Placement publish() throws IOException {
         synchronized (saving) {
-            // Each part is so opened again by its name, which shows whether it is still whole.
             span.close();
             List<FileEntry> entries = table.entries();
             for (int file = 0; file < entries.size(); file++) {
-                if (!entries.get(file).isDirectory()) {
-                    span.channelOf(file).force(true);
+                if (!entries.get(file).isDirectory() && !isWhole(file)) {
+                    // Opening it makes an empty file, and fails for one that was cut.
+                    span.channelOf(file);
                 }
             }
             span.close();
+            sync();
+            destination.makeWaysTo(table);
             List<TargetDirectory.Placed> placed = new ArrayList<>();
             for (int file = 0; file < entries.size(); file++) {
                 FileEntry entry = entries.get(file);
@@ -157,11 +160,14 @@ public final class Staging implements ByteSource, Closeable {
         }
     }
 
-    private void discard() throws IOException {
+    /** Removes the partial files and the checkpoint. */
+    public void discard() throws IOException {
         synchronized (saving) {
-            isClosed = true;
-            span.close();
-            directory.delete();
+            if (!isClosed) {
+                isClosed = true;
+                span.close();
+                directory.delete();
+            }
         }
     }
 
@@ -247,7 +253,11 @@ public final class Staging implements ByteSource, Closeable {
                 }
                 part.setLength(table.entries().get(file).size());
             }
-            opened.set(file);
+            if (!opened.get(file)) {
+                opened.set(file);
+                // What a killed process wrote may still be in the page cache alone.
+                markUnsynced(file, file);
+            }
             return part.getChannel();
         } catch (IOException | Failure e) {
             part.close();
@@ -255,26 +265,35 @@ public final class Staging implements ByteSource, Closeable {
         }
     }
 
+    private boolean isWhole(int file) {
+        long size = table.entries().get(file).size();
+        return opened.get(file) && size > 0 && partOf(file).toFile().length() == size;
+    }
+
     private Path partOf(int file) {
         return directory.resolve(file + StagingDirectory.PART);
     }
 
     private synchronized void markUnsynced(int firstFile, int lastFile) {
-        unsynced.set(firstFile, lastFile + 1);
-    }
-
-    private synchronized int[] takeUnsynced() {
-        int[] files = unsynced.stream()
-                .filter(file -> table.entries().get(file).size() > 0)
-                .toArray();
-        unsynced.clear();
-        return files;
-    }
-
-    private void sync() throws IOException {
-        for (int file : takeUnsynced()) {
-            force(partOf(file));
+        for (int file = firstFile; file <= lastFile; file++) {
+            unsynced.set(file, unsynced.get(file) || opened.get(file));
         }
+    }
+
+    private synchronized List<Path> takeUnsynced() {
+        List<Path> parts = unsynced.stream().mapToObj(this::partOf).toList();
+        unsynced.clear();
+        return parts;
+    }
+
+    /** Whatever goes wrong, no later call may take these files for forced. */
+    private void sync() throws IOException {
+        if (hasSyncFailed) {
+            throw new IOException("an earlier write to the disk failed");
+        }
+        hasSyncFailed = true;
+        Forcing.force(takeUnsynced());
+        hasSyncFailed = false;
     }
 
     private void syncDirectoriesOf(List<TargetDirectory.Placed> placed) throws IOException {
@@ -282,15 +301,9 @@ public final class Staging implements ByteSource, Closeable {
         for (TargetDirectory.Placed one : placed) {
             Path parent = one.path().getParent();
             while (parent != null && parent.startsWith(destination.directory()) && synced.add(parent)) {
-                force(parent);
                 parent = parent.getParent();
             }
         }
-    }
-
-    private static void force(Path path) throws IOException {
-        try (FileChannel channel = FileChannel.open(path)) {
-            channel.force(true);
-        }
+        Forcing.force(List.copyOf(synced));
     }
 }

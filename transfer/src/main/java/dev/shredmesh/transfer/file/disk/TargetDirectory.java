@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,8 +16,12 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A directory that receives files. Nothing is written through a link inside it, and nothing in it is replaced. */
-public record TargetDirectory(Path directory) {
+/**
+ * A directory that receives files. Nothing is written through a link inside it.
+ *
+ * @param replaces whether a different file of the same name gives way. Otherwise the newcomer gets a number
+ */
+public record TargetDirectory(Path directory, boolean replaces) {
     private static final int MAX_NAMESAKES = 1000;
     private static final int OWNER_READ_WRITE = 0x180;
     private static final Pattern ENDING = Pattern.compile("(?<=.)(\\.tar)?\\.[^.]{1,32}$");
@@ -27,6 +32,10 @@ public record TargetDirectory(Path directory) {
      * @param isNew false if an identical file was there already
      */
     record Placed(Path path, boolean isNew) {}
+
+    public TargetDirectory(Path directory) {
+        this(directory, false);
+    }
 
     /** The name that a file takes when {@code number} different files have had its own: {@code name (1).ext}. */
     Path pathOf(FileEntry entry, int number) {
@@ -44,7 +53,7 @@ public record TargetDirectory(Path directory) {
     /** The files that could be this one, received before: they have its size, and its name or a numbered one. */
     public List<Path> lookalikesOf(FileEntry entry) throws IOException {
         List<Path> found = new ArrayList<>();
-        for (int number = 0; number < MAX_NAMESAKES && isTaken(pathOf(entry, number)); number++) {
+        for (int number = 0; number < (replaces ? 1 : MAX_NAMESAKES) && isTaken(pathOf(entry, number)); number++) {
             if (isLike(pathOf(entry, number), entry)) {
                 found.add(pathOf(entry, number));
             }
@@ -52,20 +61,35 @@ public record TargetDirectory(Path directory) {
         return found;
     }
 
-    /** Throws a {@link Failure} if a link or a file stands where the entry needs a directory. */
-    public void checkWayTo(FileEntry entry) throws IOException {
-        walkTo(entry, false);
+    /** Throws a {@link Failure} if a link or a file stands where an entry needs a directory. */
+    public void checkWaysTo(FileTable table) throws IOException {
+        for (String folder : table.folders(true)) {
+            walkTo(folder, false);
+        }
     }
 
-    /** Gives a finished file its name, in one step that fails rather than replace anything. */
+    /** Makes the directories that the files go in. */
+    void makeWaysTo(FileTable table) throws IOException {
+        for (String folder : table.folders(false)) {
+            walkTo(folder, true);
+        }
+    }
+
+    /** Gives a finished file its name, in one step, once the way to it has been made. */
     Placed place(Path staged, FileEntry entry) throws IOException {
-        walkTo(entry, true);
         Files.setLastModifiedTime(staged, FileTime.from(entry.modifiedNs(), TimeUnit.NANOSECONDS));
         setMode(staged, entry.mode() | OWNER_READ_WRITE);
+        if (replaces) {
+            Path path = Files.move(staged, pathOf(entry, 0), StandardCopyOption.ATOMIC_MOVE);
+            setMode(path, entry.mode());
+            return new Placed(path, true);
+        }
         for (int number = 0; number < MAX_NAMESAKES; number++) {
             Path path = pathOf(entry, number);
             if (moveUnlessTaken(staged, path)) {
-                setMode(path, entry.mode());
+                if ((entry.mode() & OWNER_READ_WRITE) != OWNER_READ_WRITE) {
+                    setMode(path, entry.mode());
+                }
                 return new Placed(path, true);
             }
             if (isLike(path, entry) && Files.mismatch(staged, path) < 0) {
@@ -79,15 +103,14 @@ public record TargetDirectory(Path directory) {
     /** Returns whether the directory is new. */
     boolean makeDirectory(FileEntry entry) throws IOException {
         boolean isNew = !isTaken(pathOf(entry, 0));
-        walkTo(entry, true);
+        walkTo(entry.path(), true);
         return isNew;
     }
 
-    private void walkTo(FileEntry entry, boolean makes) throws IOException {
-        String[] names = entry.path().split("/", -1);
+    private void walkTo(String folder, boolean makes) throws IOException {
         Path at = directory;
-        for (int i = 0; i < names.length - (entry.isDirectory() ? 0 : 1); i++) {
-            at = at.resolve(names[i]);
+        for (String name : folder.split("/", -1)) {
+            at = at.resolve(name);
             if (makes && !isTaken(at)) {
                 Files.createDirectories(at);
             }
@@ -99,17 +122,18 @@ public record TargetDirectory(Path directory) {
     }
 
     private static boolean moveUnlessTaken(Path staged, Path path) throws IOException {
-        if (isTaken(path)) {
-            return false;
-        }
         try {
             Files.createLink(path, staged);
         } catch (FileAlreadyExistsException raced) {
             return false;
         } catch (FileSystemException noHardLinks) {
+            if (isTaken(path)) {
+                return false;
+            }
             Files.move(staged, path);
+            return true;
         }
-        Files.deleteIfExists(staged);
+        Files.delete(staged);
         return true;
     }
 

@@ -21,6 +21,7 @@ import dev.shredmesh.transfer.file.engine.TransferStatus;
 import dev.shredmesh.transfer.file.hash.Hash;
 import dev.shredmesh.transfer.file.share.Manifests;
 import dev.shredmesh.transfer.file.share.Wanted;
+import dev.shredmesh.transfer.file.snapshot.Archive;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
@@ -39,7 +40,7 @@ public final class Download {
     private static final int MAX_REFETCHES = 2;
 
     private final List<Inquiry> probes = new ArrayList<>();
-    private final Retries probeRetries = new Retries(Holder.RECONNECT_DELAYS, Holder.MAX_RECONNECTS);
+    private final Retries probeRetries;
     private final Engine engine;
     private final Manifests manifests;
     private final DownloadRequest request;
@@ -51,6 +52,7 @@ public final class Download {
     private @Nullable Target target;
     private @Nullable BlockFile file;
     private int refetches;
+    private boolean hasBegun;
     private boolean isEnded;
 
     /** Only the lane touches it: a stop may come while the staging is still being opened. */
@@ -61,8 +63,9 @@ public final class Download {
     private Download(Engine engine, Manifests manifests, String id, DownloadRequest request) {
         this.engine = engine;
         this.manifests = manifests;
+        this.probeRetries = new Retries(engine.loop());
         this.request = request;
-        this.destination = new TargetDirectory(request.directory());
+        this.destination = new TargetDirectory(request.directory(), request.isSnapshot());
         this.lane = engine.lane(request.directory(), this::stop);
         this.transfer =
                 engine.transfers().add(id, TransferStatus.Kind.DOWNLOAD, SafePath.lastName(request.name()), this::stop);
@@ -73,6 +76,7 @@ public final class Download {
         Download download = new Download(engine, manifests, id, request);
         if (hasBegun) {
             download.probeRetries.onBegun();
+            download.hasBegun = true;
         }
         request.peers().forEach(peer -> download.transfer.onProblem(engine.nameOf(peer), null));
         backlog.add(download.transfer, 1, download::start);
@@ -106,7 +110,7 @@ public final class Download {
                         whole.entry,
                         part,
                         damaged -> !isEnded,
-                        damaged -> onChecked(whole, fetched, damaged),
+                        damaged -> onChecked(whole, fetched, part, damaged),
                         this::stop));
     }
 
@@ -127,7 +131,8 @@ public final class Download {
         transfer.enter(TransferStatus.State.CONNECTING);
         Hash root = request.root();
         if (root != null) {
-            fetch(new Wanted(root, Wanted.ANY_SIZE, request.name(), request.compress()));
+            transfer.expect(Math.max(0, request.size()));
+            fetch(new Wanted(root, request.size(), request.name(), request.compress()));
             return;
         }
         probeFirstPeer();
@@ -144,13 +149,17 @@ public final class Download {
                 body -> {
                     FileEntry entry = FileEntry.read(body);
                     described = entry;
+                    transfer.enter(TransferStatus.State.CONNECTING);
                     transfer.expect(entry.size());
                     fetch(new Wanted(Fields.readHash(body), entry.size(), entry.path(), request.compress()));
                 },
                 failure -> probeRetries
                         .delayAfter(failure)
                         .ifPresentOrElse(
-                                delay -> engine.loop().schedule(delay.toNanos(), this::probeFirstPeer),
+                                delay -> {
+                                    transfer.await(failure);
+                                    engine.loop().schedule(delay.toNanos(), this::probeFirstPeer);
+                                },
                                 () -> stop(failure)));
     }
 
@@ -158,7 +167,7 @@ public final class Download {
         probes.add(Inquiry.ask(
                 engine,
                 peer,
-                () -> Fields.writeText(MessageKind.PROBE.open(), request.name()),
+                () -> Fields.writeText(MessageKind.PROBE.open(), request.name()).writeBoolean(request.isSnapshot()),
                 MessageKind.FOUND,
                 then,
                 otherwise));
@@ -168,7 +177,7 @@ public final class Download {
         probes.forEach(Inquiry::end);
         transfer.identify(wanted.root());
         swarm = new Swarm(engine, this, transfer, wanted, request.bytesPerSec());
-        swarm.start(request.peers());
+        swarm.start(request.peers(), hasBegun);
     }
 
     private void compare(Target wanted, Iterator<Path> lookalikes) {
@@ -191,8 +200,10 @@ public final class Download {
                     if (!damaged.isEmpty()) {
                         compare(wanted, lookalikes);
                     } else if (!isEnded) {
-                        resume(wanted.entry.size());
-                        complete(new Placement(existing.toString(), Placement.ALREADY_THERE));
+                        lane.run(() -> checkArchive(existing), () -> {
+                            resume(wanted.entry.size());
+                            complete(new Placement(existing.toString(), Placement.ALREADY_THERE));
+                        });
                     }
                 },
                 this::stop);
@@ -223,12 +234,12 @@ public final class Download {
         engine.counters().resumedBytes.add(heldBytes);
     }
 
-    private void onChecked(Target whole, BlockFile fetched, BitSet damaged) {
+    private void onChecked(Target whole, BlockFile fetched, Path part, BitSet damaged) {
         if (isEnded) {
             return;
         }
         if (damaged.isEmpty()) {
-            lane.submit(fetched.staging()::publish, outcome -> onPublished(whole, outcome));
+            lane.submit(() -> publish(fetched.staging(), part), outcome -> onPublished(whole, outcome));
             return;
         }
         fetched.forget(damaged);
@@ -241,8 +252,26 @@ public final class Download {
         transfer.warn(
                 damaged.cardinality() + " blocks of the partial file were damaged on disk, and are fetched again");
         transfer.resume(fetched.staging().heldBytes());
+        hasBegun = true;
         fetch(Objects.requireNonNull(swarm).wanted());
         Objects.requireNonNull(swarm).fill(fetched);
+    }
+
+    private Placement publish(Staging staging, Path part) throws IOException {
+        try {
+            checkArchive(part);
+        } catch (Failure cutOff) {
+            staging.discard();
+            throw cutOff;
+        }
+        return staging.publish();
+    }
+
+    /** The peer was asked to check that too, but an older one does not. */
+    private void checkArchive(Path path) throws IOException {
+        if (request.isSnapshot()) {
+            Archive.requireWhole(path, request.name());
+        }
     }
 
     private void onPublished(Target whole, Placement outcome) {

@@ -17,6 +17,7 @@ final class ManifestReader {
     private final Wanted wanted;
     private final FileEntry entry;
     private final ChunkSizes sizes;
+    private final int depth;
     private int awaited;
 
     /** From the body of the manifest's first message. */
@@ -25,6 +26,8 @@ final class ManifestReader {
         this.entry = FileEntry.read(header);
         this.sizes = new ChunkSizes(entry.size());
         this.awaited = header.readInt();
+        this.depth = header.isReadable() ? header.readUnsignedShort() : Wanted.LEAST_DEPTH;
+        require(depth > 0, "allows no request");
         require(
                 !entry.isDirectory() && entry.size() <= ChunkSizes.MAX_TOTAL_BYTES,
                 "is not that of a file of at most 1 TiB");
@@ -34,6 +37,11 @@ final class ManifestReader {
 
     FileEntry entry() {
         return entry;
+    }
+
+    /** How many blocks the peer lets this node ask for ahead. */
+    int depth() {
+        return depth;
     }
 
     /** On the loop, before the page is queued, so that no more is ever queued than was declared. */

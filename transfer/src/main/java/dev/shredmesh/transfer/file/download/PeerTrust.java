@@ -1,7 +1,5 @@
 package dev.shredmesh.transfer.file.download;
 
-import dev.shredmesh.transfer.file.share.Wanted;
-
 /** How far one download trusts one peer. Speed plays no part: a slow peer simply claims fewer blocks. */
 final class PeerTrust {
     private static final int STRIKES_TO_BAN = 3;
@@ -30,8 +28,8 @@ final class PeerTrust {
     }
 
     /** On parole a peer is given one block at a time. */
-    int depth() {
-        return isOnParole ? 1 : Wanted.PIPELINE_DEPTH;
+    boolean isOnParole() {
+        return isOnParole;
     }
 
     boolean isRetryOnly() {

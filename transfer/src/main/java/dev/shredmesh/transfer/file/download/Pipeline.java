@@ -1,5 +1,7 @@
 package dev.shredmesh.transfer.file.download;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.shredmesh.transfer.file.chunk.Chunk;
 import dev.shredmesh.transfer.file.chunk.ChunkSizes;
 import dev.shredmesh.transfer.file.engine.Conversation;
@@ -11,6 +13,7 @@ import dev.shredmesh.transfer.file.engine.MessageKind;
 import dev.shredmesh.transfer.file.engine.Throttle;
 import dev.shredmesh.transfer.file.engine.TransferCounters;
 import dev.shredmesh.transfer.file.engine.TransferStatus;
+import dev.shredmesh.transfer.file.share.Wanted;
 import dev.shredmesh.transfer.link.PathKind;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
@@ -20,7 +23,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** One stream to one source: its manifest, verified, and then up to four blocks at a time, answered in order. */
+/** One stream to one source: its manifest, verified, and then a window of blocks at a time, answered in order. */
 final class Pipeline extends Conversation {
     private static final long BLOCK_TIMEOUT_NS = TimeUnit.MINUTES.toNanos(2);
     private static final long MANIFEST_TIMEOUT_NS = TimeUnit.MINUTES.toNanos(3);
@@ -28,7 +31,8 @@ final class Pipeline extends Conversation {
     /** A peer that has to hash the file first is given time to read it at this rate. */
     private static final long SLOWEST_SCAN_BYTES_PER_SEC = 20_000_000;
 
-    private final Queue<Integer> asked = new ArrayDeque<>();
+    private final BlockWindow window = new BlockWindow();
+    private final Queue<Chunk> asked = new ArrayDeque<>();
 
     /** Claimed and not yet answered: waiting for the rate limit, or asked. */
     private final Set<Integer> unanswered = new LinkedHashSet<>();
@@ -37,11 +41,13 @@ final class Pipeline extends Conversation {
     private final Holder source;
     private final Lane manifestLane;
     private @Nullable ManifestReader reader;
+    private boolean isOpen;
     private boolean isVerified;
     private boolean isCleared;
     private boolean isServing;
     private boolean isStealing;
     private int verifying;
+    private long pendingBytes;
     private long waitingSinceNs;
 
     private long lastBlockTookNs;
@@ -64,7 +70,25 @@ final class Pipeline extends Conversation {
 
     /** Blocks that are being verified count too, so a slow disk holds the peer back. */
     boolean hasRoom() {
-        return isServing() && unanswered.size() + verifying < source.trust.depth();
+        if (!isServing()) {
+            return false;
+        }
+        ManifestReader terms = requireNonNull(reader);
+        int pending = unanswered.size() + verifying;
+        boolean isWanted = pending < Wanted.LEAST_DEPTH || pendingBytes < window.bytes();
+        return isWanted
+                && pending < (source.trust.isOnParole() ? 1 : terms.depth())
+                && source.pendingBytes() + new ChunkSizes(terms.entry().size()).max() <= BlockWindow.MAX_BYTES;
+    }
+
+    /** Asked for, and not yet written. */
+    long pendingBytes() {
+        return pendingBytes;
+    }
+
+    /** Whether the peer has answered on it. */
+    boolean isOpen() {
+        return isOpen && !isEnded();
     }
 
     /** It first sits idle for as long as a block takes it, so the fast steal from the slow and not the other way round. */
@@ -87,7 +111,11 @@ final class Pipeline extends Conversation {
             } else if (!isEnded()) {
                 isServing = true;
                 waitingSinceNs = engine.loop().nowNs();
-                source.retries.onBegun();
+                swarm.onBegun();
+                // An older server, which states no depth, has too few places for a second stream.
+                if (stream().isLongAndDirect() && requireNonNull(reader).depth() > Wanted.LEAST_DEPTH) {
+                    source.widen(payloadBytes);
+                }
                 swarm.transfer().onPath(source.name, stream().path());
                 swarm.transfer().enter(TransferStatus.State.RUNNING);
                 swarm.dealBlocks();
@@ -98,11 +126,13 @@ final class Pipeline extends Conversation {
     void ask(Chunk block, boolean isStolen, Throttle throttle) {
         isStealing = isStolen;
         unanswered.add(block.index());
+        pendingBytes += block.size();
         throttle.pass(block.size(), () -> {
             if (asked.isEmpty()) {
                 waitingSinceNs = engine.loop().nowNs();
             }
-            asked.add(block.index());
+            asked.add(block);
+            window.onAsked(engine.loop().nowNs());
             send(MessageKind.BLOCK_REQUEST.begin().writeInt(block.index()));
         });
     }
@@ -126,10 +156,12 @@ final class Pipeline extends Conversation {
         } else {
             end();
         }
+        requeue();
     }
 
     @Override
     protected void onReady() {
+        isOpen = true;
         send(swarm.wanted().encode());
     }
 
@@ -149,7 +181,7 @@ final class Pipeline extends Conversation {
     @Override
     protected void onFailure(Failure failure) {
         requeue();
-        source.onFailure(failure);
+        source.onFailure(this, failure);
     }
 
     private void onManifestPart(MessageKind type, ByteBuf body) {
@@ -182,20 +214,22 @@ final class Pipeline extends Conversation {
     }
 
     private void onAnswer(MessageKind type, int block, ByteBuf body) {
-        if (asked.isEmpty() || asked.element() != block) {
+        if (asked.isEmpty() || asked.element().index() != block) {
             strike("answered with block " + block + ", which was not due");
             return;
         }
         String error = type == MessageKind.BLOCK_ERROR ? Fields.printable(Fields.readText(body)) : null;
-        asked.remove();
+        int bytes = asked.remove().size();
+        window.onAnswered(error == null ? bytes : 0, engine.loop().nowNs());
         unanswered.remove(block);
         lastBlockTookNs = engine.loop().nowNs() - waitingSinceNs;
         waitingSinceNs = engine.loop().nowNs();
         if (error != null) {
+            pendingBytes -= bytes;
             onError(block, error);
         } else {
             verifying++;
-            swarm.store(source, block, body, isGood -> onVerified(block, isGood));
+            swarm.store(source, block, body, isGood -> onVerified(block, bytes, isGood));
         }
     }
 
@@ -210,7 +244,8 @@ final class Pipeline extends Conversation {
         }
     }
 
-    private void onVerified(int block, boolean isGood) {
+    private void onVerified(int block, int bytes, boolean isGood) {
+        pendingBytes -= bytes;
         verifying--;
         if (!isGood) {
             engine.counters().corruptChunks.increment();
@@ -227,7 +262,7 @@ final class Pipeline extends Conversation {
         if (!isEnded()) {
             endWith(new Failure(Failure.Kind.REFUSED, "this host " + fault));
             requeue();
-            source.onStrike(fault);
+            source.onStrike(this, fault);
         }
     }
 

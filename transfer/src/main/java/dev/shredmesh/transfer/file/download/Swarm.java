@@ -8,6 +8,7 @@ import dev.shredmesh.transfer.file.engine.RateLimit;
 import dev.shredmesh.transfer.file.engine.Throttle;
 import dev.shredmesh.transfer.file.engine.Transfer;
 import dev.shredmesh.transfer.file.engine.TransferCounters;
+import dev.shredmesh.transfer.file.engine.TransferStatus;
 import dev.shredmesh.transfer.file.share.Wanted;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
@@ -23,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 final class Swarm {
     private static final long TICK_NS = TimeUnit.MILLISECONDS.toNanos(20);
 
+    private static final long WAITING_TICK_NS = TimeUnit.SECONDS.toNanos(1);
+
     /** How long a block that one source failed is kept for the others. */
     private static final long RETRY_RESERVED_NS = TimeUnit.SECONDS.toNanos(1);
 
@@ -37,6 +40,7 @@ final class Swarm {
     private final Throttle throttle;
     private @Nullable Work work;
     private long lastChangeNs;
+    private boolean hasBegun;
     private boolean isEnded;
 
     private record Work(BlockFile file, BlockQueue<Holder> queue) {}
@@ -49,10 +53,21 @@ final class Swarm {
         this.throttle = engine.throttle(engine.download(), new RateLimit(bytesPerSec));
     }
 
-    void start(List<Pubkey> peers) {
+    /** One that {@code hadBegun}, before a restart or a second pass, waits for its peers as after a lost link. */
+    void start(List<Pubkey> peers, boolean hadBegun) {
         peers.forEach(peer -> sources.add(new Holder(engine, this, peer)));
+        if (hadBegun) {
+            onBegun();
+        }
         sources.forEach(Holder::connect);
         tick();
+    }
+
+    void onBegun() {
+        if (!hasBegun) {
+            hasBegun = true;
+            sources.forEach(Holder::onBegun);
+        }
     }
 
     /** The file is open: its missing blocks can be dealt. */
@@ -85,7 +100,7 @@ final class Swarm {
         transfer.onProblem(source.name, source.lastFailure().getMessage());
         if (sources.stream().allMatch(Holder::isGone) && (work == null || !work.queue.isComplete())) {
             download.onNoSourceLeft(sources);
-        } else if (sources.stream().allMatch(other -> other.pipeline().isEmpty())) {
+        } else if (pipelines().noneMatch(pipeline -> !hasBegun || pipeline.isOpen())) {
             transfer.await(source.lastFailure());
         } else {
             dealBlocks();
@@ -134,14 +149,13 @@ final class Swarm {
         long shareBytes = running.file.missingBytes()
                 / Math.max(
                         1, sources.stream().filter(source -> !source.isGone()).count());
-        sources.forEach(source -> source.pipeline().ifPresent(pipeline -> pipeline.clear(shareBytes)));
+        sources.forEach(source -> source.pipelines().forEach(pipeline -> pipeline.clear(shareBytes)));
         for (boolean dealt = true; dealt; ) {
             dealt = false;
             for (Holder source : sources) {
-                dealt |= source.pipeline()
-                        .filter(Pipeline::hasRoom)
-                        .map(pipeline -> deal(running, source, pipeline))
-                        .orElse(false);
+                for (Pipeline pipeline : source.pipelines()) {
+                    dealt |= pipeline.hasRoom() && deal(running, source, pipeline);
+                }
             }
         }
     }
@@ -169,14 +183,19 @@ final class Swarm {
     }
 
     private Stream<Pipeline> others(Holder source) {
-        return sources.stream().filter(other -> !other.equals(source)).flatMap(other -> other.pipeline().stream());
+        return sources.stream().filter(other -> !other.equals(source)).flatMap(other -> other.pipelines().stream());
+    }
+
+    private Stream<Pipeline> pipelines() {
+        return sources.stream().flatMap(source -> source.pipelines().stream());
     }
 
     private void tick() {
         if (!isEnded) {
-            sources.forEach(source -> source.pipeline().ifPresent(Pipeline::checkDeadline));
+            sources.forEach(source -> source.pipelines().forEach(Pipeline::checkDeadline));
             dealBlocks();
-            engine.loop().schedule(TICK_NS, this::tick);
+            engine.loop()
+                    .schedule(transfer.state() == TransferStatus.State.WAITING ? WAITING_TICK_NS : TICK_NS, this::tick);
         }
     }
 }

@@ -12,7 +12,7 @@ public final class RateLimit {
     /** Idle time that may be made up for. */
     private static final long BURST_NS = TimeUnit.MILLISECONDS.toNanos(50);
 
-    private final long bytesPerSec;
+    private volatile long bytesPerSec;
     private long bookedUntilNs;
     private boolean isUsed;
 
@@ -20,8 +20,15 @@ public final class RateLimit {
         this.bytesPerSec = bytesPerSec;
     }
 
+    /** Any thread may ask. */
     public long bytesPerSec() {
         return bytesPerSec;
+    }
+
+    /** What was booked at the old rate is forgotten. */
+    public void change(long next) {
+        isUsed &= next == bytesPerSec;
+        bytesPerSec = next;
     }
 
     /** How long the caller must wait before it moves the bytes. */

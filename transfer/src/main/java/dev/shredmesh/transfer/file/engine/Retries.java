@@ -1,24 +1,35 @@
 package dev.shredmesh.transfer.file.engine;
 
+import dev.shredmesh.transfer.link.Loop;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.LongStream;
 
-/** Decides whether, and when, to try again after a failure. An attempt that made progress earns a fresh series. */
+/**
+ * Decides whether, and when, to try again after a failure. A transfer that has begun sits out an outage for a day; before
+ * that its user is at the keyboard, and soon told. Progress starts every count anew.
+ */
 public final class Retries {
-    private static final Duration CARRIER_POLL = Duration.ofSeconds(3);
-    private static final Duration CARRIER_PATIENCE = Duration.ofHours(1);
+    /** How long a transfer may go without progress, also across restarts of the node. */
+    public static final Duration PATIENCE = Duration.ofHours(24);
 
-    private final List<Duration> delays;
-    private final int maxInAll;
+    private static final List<Duration> DELAYS = LongStream.of(500, 2000, 4000, 8000, 15_000)
+            .mapToObj(Duration::ofMillis)
+            .toList();
+    private static final Duration CARRIER_POLL = Duration.ofSeconds(3);
+
+    /** Tries for what waiting does not cure, and before the transfer has begun. */
+    private static final int SHORT_SERIES = 7;
+
+    private final Loop loop;
     private int inSeries;
-    private int inAll;
-    private Duration waitedForCarrier = Duration.ZERO;
+    private int incomplete;
+    private long seriesStartNs;
     private boolean hasBegun;
 
-    public Retries(List<Duration> delays, int maxInAll) {
-        this.delays = delays;
-        this.maxInAll = maxInAll;
+    public Retries(Loop loop) {
+        this.loop = loop;
     }
 
     /** Payload may flow. Before that, a peer that cannot be reached or afforded is reported at once. */
@@ -28,25 +39,23 @@ public final class Retries {
 
     public void onProgress() {
         inSeries = 0;
-        waitedForCarrier = Duration.ZERO;
+        incomplete = 0;
     }
 
     /** Empty if the failure is final. */
     public Optional<Duration> delayAfter(Failure failure) {
-        Failure.Kind kind = failure.kind();
-        boolean isPathless = kind == Failure.Kind.UNREACHABLE || kind == Failure.Kind.RELAY_LIMIT;
-        if (!kind.isTransient() || (isPathless && !hasBegun)) {
-            return Optional.empty();
+        if (inSeries == 0) {
+            seriesStartNs = loop.nowNs();
         }
-        if (kind == Failure.Kind.RELAY_LIMIT) {
-            waitedForCarrier = waitedForCarrier.plus(CARRIER_POLL);
-            return waitedForCarrier.compareTo(CARRIER_PATIENCE) > 0 ? Optional.empty() : Optional.of(CARRIER_POLL);
-        }
-        if (inSeries == delays.size() || inAll == maxInAll) {
-            return Optional.empty();
-        }
-        inAll++;
-        Duration delay = delays.get(inSeries++);
-        return Optional.of(kind == Failure.Kind.INCOMPLETE ? Duration.ZERO : delay);
+        Duration delay = DELAYS.get(Math.min(inSeries++, DELAYS.size() - 1));
+        boolean isPatient = hasBegun && loop.nowNs() - seriesStartNs < PATIENCE.toNanos();
+        return Optional.ofNullable(
+                switch (failure.kind()) {
+                    case INCOMPLETE -> ++incomplete <= SHORT_SERIES ? Duration.ZERO : null;
+                    case RELAY_LIMIT -> isPatient ? CARRIER_POLL : null;
+                    case UNREACHABLE -> isPatient ? delay : null;
+                    case BUSY, LOST -> isPatient || inSeries <= SHORT_SERIES ? delay : null;
+                    default -> null;
+                });
     }
 }

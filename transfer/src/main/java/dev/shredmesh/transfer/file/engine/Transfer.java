@@ -92,15 +92,20 @@ public final class Transfer {
         if (!state.isFinal()) {
             state = next;
             message = null;
+            failure = null;
         }
     }
 
     public void await(Failure cause) {
+        if (state.isFinal()) {
+            return;
+        }
         if (!cause.getMessage().equals(message)) {
             LOG.info("{} waits to try again: {}", this, cause.getMessage());
         }
-        enter(State.WAITING);
+        state = State.WAITING;
         message = cause.getMessage();
+        failure = cause;
     }
 
     public void expect(long bytes) {
@@ -156,6 +161,7 @@ public final class Transfer {
 
     public void complete(Placement outcome) {
         path = outcome.path();
+        failure = null;
         end(State.DONE, outcome.remark());
     }
 
@@ -185,6 +191,7 @@ public final class Transfer {
                 root == null ? null : root.toString(),
                 path,
                 message,
+                failure == null ? null : Metrics.labelOf(failure.kind()),
                 List.copyOf(warnings),
                 List.copyOf(peers.values()));
     }

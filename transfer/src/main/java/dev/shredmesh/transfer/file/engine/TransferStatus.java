@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param bytesPerSec over the last few seconds, or over the whole transfer once it has ended
  * @param path where the result is, on the receiving end
  * @param message why it failed or what it waits for; or, once done, a remark
+ * @param cause the kind of failure that it ended in or waits after, as the metrics name it
  */
 public record TransferStatus(
         String id,
@@ -30,6 +31,7 @@ public record TransferStatus(
         @Nullable String root,
         @Nullable String path,
         @Nullable String message,
+        @Nullable String cause,
         List<String> warnings,
         List<PeerShare> peers) {
 

@@ -19,16 +19,23 @@ import java.util.BitSet;
 record Acceptance(long ticket, long bytesPerSec, Checkpoint held) {
     static Acceptance read(ByteBuf body, ChunkSizes sizes) {
         long ticket = body.readLong();
-        long bytesPerSec = body.readLong();
+        long bytesPerSec = readRate(body);
         long heldBytes = body.readLong();
         Failure.require(
-                (bytesPerSec == RateLimit.UNLIMITED || bytesPerSec >= RateLimit.MIN_BYTES_PER_SEC)
-                        && heldBytes >= 0
+                heldBytes >= 0
                         && heldBytes <= sizes.totalBytes()
                         && body.readableBytes() <= sizes.maxCount() / Byte.SIZE + 1,
                 "the answer to an offer is out of range");
         return new Acceptance(
                 ticket, bytesPerSec, new Checkpoint(BitSet.valueOf(ByteBufUtil.getBytes(body)), heldBytes));
+    }
+
+    static long readRate(ByteBuf body) {
+        long bytesPerSec = body.readLong();
+        Failure.require(
+                bytesPerSec == RateLimit.UNLIMITED || bytesPerSec >= RateLimit.MIN_BYTES_PER_SEC,
+                "the receiver's rate limit is out of range");
+        return bytesPerSec;
     }
 
     ByteBuf encode() {

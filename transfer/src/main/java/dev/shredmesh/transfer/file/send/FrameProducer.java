@@ -7,6 +7,7 @@ import dev.shredmesh.transfer.file.chunk.Packer;
 import dev.shredmesh.transfer.file.disk.Checkpoint;
 import dev.shredmesh.transfer.file.disk.FileSpan;
 import dev.shredmesh.transfer.file.disk.SourceTree;
+import dev.shredmesh.transfer.file.disk.SourceWatch;
 import dev.shredmesh.transfer.file.engine.Failure;
 import dev.shredmesh.transfer.file.engine.Fields;
 import dev.shredmesh.transfer.file.engine.MessageKind;
@@ -34,7 +35,7 @@ final class FrameProducer implements Closeable {
 
     private final Queue<Supplier<ReadyMessage>> stripeTail = new ArrayDeque<>();
     private final MerkleRoot tree = new MerkleRoot();
-    private final SourceTree source;
+    private final SourceWatch watch;
     private final FileSpan span;
     private final Chunker chunker;
     private final Packer packer;
@@ -47,8 +48,8 @@ final class FrameProducer implements Closeable {
     private boolean isOver;
 
     FrameProducer(SourceTree source, Offer offer, Checkpoint held, boolean compress, int lossPerMille) {
-        this.source = source;
         this.span = source.open();
+        this.watch = new SourceWatch(source, span);
         this.chunker = new Chunker(span, offer.table().chunkSizes());
         this.packer = new Packer(compress);
         this.held = held.held();
@@ -70,11 +71,17 @@ final class FrameProducer implements Closeable {
         if (isOver) {
             return Optional.empty();
         }
-        source.checkUnchanged();
+        watch.finish();
         isOver = true;
         return Optional.of(new ReadyMessage(
                 MessageKind.TRAILER,
                 Fields.writeHash(MessageKind.TRAILER.begin().writeInt(chunkCount), tree.root())));
+    }
+
+    /** For the loop, once it has the trailer. */
+    @Nullable
+    String warning() {
+        return watch.warning();
     }
 
     @Override
@@ -89,6 +96,7 @@ final class FrameProducer implements Closeable {
         try {
             ByteBuffer raw = message.nioBuffer(CHUNK_HEADER_BYTES, chunker.roomNeeded());
             Chunk chunk = chunker.next(raw);
+            watch.onRead(chunk);
             chunkCount++;
             tree.add(chunk.size(), chunk.hash());
             addToStripe(chunk, raw);

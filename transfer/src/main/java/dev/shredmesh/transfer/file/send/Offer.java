@@ -23,15 +23,17 @@ import org.jspecify.annotations.Nullable;
 record Offer(FileTable table, @Nullable StripeLayout layout, int streams, boolean mayCompare) {
     private static final int MIN_CHUNKS_PER_STREAM = 4;
 
-    static Offer of(SendRequest request, FileTable table, PathKind path, boolean mayCompare) {
+    /** On a LAN, more than one would only cost the one loop more. */
+    private static final int DISTANT_STREAMS = 4;
+
+    static Offer of(SendRequest request, FileTable table, Stream first, boolean mayCompare, boolean hasLostChunks) {
         boolean hasParity =
                 switch (request.parity()) {
-                    case AUTO -> path != PathKind.LAN;
+                    case AUTO -> hasLostChunks || request.lossPerMille() > 0;
                     case ALWAYS -> true;
                     case NEVER -> false;
                 };
-        // Several connections help against loss on a long path. On a LAN they only cost the one loop more.
-        int byPath = path == PathKind.DIRECT ? 4 : 1;
+        int byPath = first.path() == PathKind.DIRECT || first.isLongAndDirect() ? DISTANT_STREAMS : 1;
         long useful = table.totalBytes() / table.chunkSizes().average() / MIN_CHUNKS_PER_STREAM;
         int streams = (int) Math.max(1, Math.min(useful, request.streams() == 0 ? byPath : request.streams()));
         return new Offer(table, hasParity ? request.layout() : null, streams, mayCompare);
@@ -83,9 +85,8 @@ record Offer(FileTable table, @Nullable StripeLayout layout, int streams, boolea
         }
     }
 
-    /** What must still cross the path, before compression and with parity. */
-    long payloadBytes(long heldBytes) {
-        long missingBytes = table.totalBytes() - heldBytes;
-        return missingBytes + (layout == null ? 0 : layout.parityBytes(missingBytes, table.chunkSizes()));
+    /** About what parity adds to so much data. */
+    long parityBytes(long dataBytes) {
+        return layout == null ? 0 : layout.parityBytes(dataBytes, table.chunkSizes());
     }
 }

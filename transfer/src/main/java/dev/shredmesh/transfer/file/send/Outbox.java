@@ -13,7 +13,7 @@ final class Outbox {
     private final Queue<ReadyMessage> frames = new ArrayDeque<>();
     private final List<? extends Conversation> streams;
     private final int maxOpenStripes;
-    private Credit credit = new Credit(0, 0, 0, 0);
+    private Credit credit = new Credit(0, 0, 0, 0, Credit.UNSTATED);
     private long spent;
     private int sealedStripes;
     private int turn;

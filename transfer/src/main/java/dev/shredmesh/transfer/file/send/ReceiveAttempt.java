@@ -4,7 +4,6 @@ import dev.shredmesh.transfer.file.chunk.Chunk;
 import dev.shredmesh.transfer.file.chunk.Unpacker;
 import dev.shredmesh.transfer.file.disk.Checkpoint;
 import dev.shredmesh.transfer.file.disk.Checkpointer;
-import dev.shredmesh.transfer.file.disk.FileEntry;
 import dev.shredmesh.transfer.file.disk.Staging;
 import dev.shredmesh.transfer.file.disk.TargetDirectory;
 import dev.shredmesh.transfer.file.engine.Conversation;
@@ -132,9 +131,7 @@ final class ReceiveAttempt {
     }
 
     private Reception openReception(Hash key) throws IOException {
-        for (FileEntry entry : offer.table().entries()) {
-            destination.checkWayTo(entry);
-        }
+        destination.checkWaysTo(offer.table());
         Reception opened = offer.mayCompare() && !Staging.exists(destination, key)
                 ? Comparison.ifAllThere(destination, offer.table())
                 : null;
@@ -180,7 +177,12 @@ final class ReceiveAttempt {
         workedOff += cost;
 
         legs.get(0)
-                .send(new Credit(workedOff, latest.heldBytes(), latest.settledStripes(), latest.repairedChunks())
+                .send(new Credit(
+                                workedOff,
+                                latest.heldBytes(),
+                                latest.settledStripes(),
+                                latest.repairedChunks(),
+                                engine.download().bytesPerSec())
                         .encode());
         if (offer.layout() == null && latest.corruptChunks() > 0) {
             stop(new Failure(Failure.Kind.INCOMPLETE, "a chunk arrived corrupt, and there is no parity to repair it"));
@@ -218,8 +220,18 @@ final class ReceiveAttempt {
             isEnded = true;
             legs.forEach(leg -> leg.endWith(reason));
             throttle.lift();
-            lane.finish(this::closeReception, () -> transfer.fail(reason));
+            // A source that has changed comes back with other sizes or bytes, so nothing would resume from these.
+            lane.finish(
+                    reason.kind() == Failure.Kind.CHANGED ? this::discardReception : this::closeReception,
+                    () -> transfer.fail(reason));
         }
+    }
+
+    private void discardReception() throws IOException {
+        if (toClose instanceof Assembly assembly) {
+            assembly.staging().discard();
+        }
+        closeReception();
     }
 
     private void closeReception() throws IOException {

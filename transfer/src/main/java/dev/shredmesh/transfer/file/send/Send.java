@@ -9,31 +9,29 @@ import dev.shredmesh.transfer.file.engine.Retries;
 import dev.shredmesh.transfer.file.engine.Transfer;
 import dev.shredmesh.transfer.file.engine.TransferStatus;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** A send from its request to its end: it makes attempts, each of which resumes from the receiver's checkpoint. */
 public final class Send {
-    private static final List<Duration> RETRY_DELAYS =
-            LongStream.of(2, 4, 8, 16, 32).mapToObj(Duration::ofSeconds).toList();
-    private static final int MAX_RETRIES = 100;
 
     /** A send whose parity could need more of the heap than this takes more than one place in the backlog. */
     private static final long PARITY_BYTES_PER_PLACE = 80 << 20;
 
-    private final Retries retries = new Retries(RETRY_DELAYS, MAX_RETRIES);
+    private final Retries retries;
     private final Engine engine;
     private final SendRequest request;
     private final Transfer transfer;
     private @Nullable SendAttempt attempt;
     private boolean isFirstAttempt = true;
     private boolean mayCompare = true;
+    private boolean hasLostChunks;
+    private @Nullable SourceTree listed;
 
     private Send(Engine engine, String id, SendRequest request) {
         this.engine = engine;
         this.request = request;
+        this.retries = new Retries(engine.loop());
         this.transfer = engine.transfers()
                 .add(id, TransferStatus.Kind.SEND, String.valueOf(request.path().getFileName()), this::stop);
     }
@@ -53,6 +51,10 @@ public final class Send {
         return mayCompare;
     }
 
+    boolean hasLostChunks() {
+        return hasLostChunks;
+    }
+
     int lossPerMille() {
         return isFirstAttempt ? request.lossPerMille() : 0;
     }
@@ -65,7 +67,7 @@ public final class Send {
         retries.onProgress();
     }
 
-    void onFailure(Failure failure) {
+    void onFailure(Failure failure, boolean hasSentChunks) {
         attempt = null;
         Optional<Duration> delay = retries.delayAfter(failure);
         if (delay.isEmpty()) {
@@ -73,6 +75,8 @@ public final class Send {
             return;
         }
         if (failure.kind() == Failure.Kind.INCOMPLETE) {
+            // The first gap of a resumed send is as likely damage to the partial file, against which parity is wasted.
+            hasLostChunks |= hasSentChunks && (transfer.status().resumedBytes() == 0 || !mayCompare);
             mayCompare = false;
             transfer.warn(failure.getMessage());
         }
@@ -87,7 +91,13 @@ public final class Send {
             transfer.enter(TransferStatus.State.CONNECTING);
         }
         if (!transfer.state().isFinal()) {
-            engine.lane(request.path(), transfer::fail).submit(() -> SourceTree.of(request.path()), this::onListed);
+            // The receiver's checkpoint is named for the files' sizes, so a folder that only grows keeps its first
+            // listing.
+            SourceTree earlier = listed;
+            engine.lane(request.path(), transfer::fail)
+                    .submit(
+                            () -> earlier != null && earlier.stillHolds() ? earlier : SourceTree.of(request.path()),
+                            this::onListed);
         }
     }
 
@@ -98,6 +108,7 @@ public final class Send {
         if (source.skipped() > 0) {
             transfer.warn("links and special files are not sent: " + source.skipped() + " left out");
         }
+        listed = source;
         transfer.expect(source.table().totalBytes());
         attempt = new SendAttempt(engine, this, transfer, request, source);
         attempt.start();

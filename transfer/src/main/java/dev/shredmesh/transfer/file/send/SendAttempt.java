@@ -1,5 +1,9 @@
 package dev.shredmesh.transfer.file.send;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.shredmesh.transfer.file.chunk.Packer;
+import dev.shredmesh.transfer.file.disk.FileSpan;
 import dev.shredmesh.transfer.file.disk.SourceTree;
 import dev.shredmesh.transfer.file.engine.Conversation;
 import dev.shredmesh.transfer.file.engine.Engine;
@@ -13,9 +17,11 @@ import dev.shredmesh.transfer.file.engine.Throttle;
 import dev.shredmesh.transfer.file.engine.Transfer;
 import dev.shredmesh.transfer.file.engine.TransferStatus;
 import dev.shredmesh.transfer.file.hash.Hash;
+import dev.shredmesh.transfer.link.PathKind;
 import dev.shredmesh.transfer.link.Purpose;
 import dev.shredmesh.transfer.link.Stream;
 import io.netty.buffer.ByteBuf;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -34,6 +40,7 @@ final class SendAttempt {
     private final SourceTree source;
     private final String peer;
     private final Lane lane;
+    private final RateLimit receiversLimit = new RateLimit(RateLimit.UNLIMITED);
     private @Nullable Offer offer;
     private @Nullable Acceptance acceptance;
     private @Nullable Flow flow;
@@ -41,6 +48,7 @@ final class SendAttempt {
     private int framesAhead;
     private int repairedChunks;
     private boolean isProduced;
+    private boolean hasSentChunks;
     private boolean isTrailerSent;
     private boolean isEnded;
 
@@ -74,7 +82,7 @@ final class SendAttempt {
                 legs.forEach(Leg::end);
             }
             abandon(failure);
-            send.onFailure(failure);
+            send.onFailure(failure, hasSentChunks);
         }
     }
 
@@ -96,7 +104,7 @@ final class SendAttempt {
     private void onLegReady(Leg leg) {
         readyLegs++;
         if (acceptance == null) {
-            Offer made = Offer.of(request, source.table(), leg.stream().path(), send.mayCompare());
+            Offer made = Offer.of(request, source.table(), leg.stream(), send.mayCompare(), send.hasLostChunks());
             offer = made;
             transfer.onPath(peer, leg.stream().path());
             lane.submit(made::encode, leg::send);
@@ -109,7 +117,26 @@ final class SendAttempt {
     private void onAccept(Offer offered, Acceptance accepted) {
         acceptance = accepted;
         transfer.resume(accepted.held().heldBytes());
-        legs.get(0).stream().preflight(offered.payloadBytes(accepted.held().heldBytes()), verdict -> {
+        receiversLimit.change(accepted.bytesPerSec());
+        long missingBytes = source.table().totalBytes() - accepted.held().heldBytes();
+        long parityBytes = offered.parityBytes(missingBytes);
+        if (request.compress() && legs.get(0).stream().path() == PathKind.RELAYED) {
+            lane.submit(
+                    () -> packedShare(accepted.held().heldBytes()),
+                    share -> clear(offered, (long) (share * missingBytes) + parityBytes));
+        } else {
+            clear(offered, missingBytes + parityBytes);
+        }
+    }
+
+    private double packedShare(long fromOffset) throws IOException {
+        try (FileSpan span = source.open()) {
+            return Packer.estimateShare(span, fromOffset, source.table().totalBytes());
+        }
+    }
+
+    private void clear(Offer offered, long payloadBytes) {
+        legs.get(0).stream().preflight(payloadBytes, verdict -> {
             transfer.warn(verdict.warning());
             if (verdict.refusal() != null) {
                 fail(Failure.of(verdict.refusal()));
@@ -126,8 +153,7 @@ final class SendAttempt {
         }
         flow = new Flow(
                 new FrameProducer(source, offer, acceptance.held(), request.compress(), send.lossPerMille()),
-                engine.throttle(
-                        engine.upload(), new RateLimit(request.bytesPerSec()), new RateLimit(acceptance.bytesPerSec())),
+                engine.throttle(engine.upload(), new RateLimit(request.bytesPerSec()), receiversLimit),
                 new Outbox(legs, offer));
         send.onBegun();
         transfer.enter(TransferStatus.State.RUNNING);
@@ -160,12 +186,14 @@ final class SendAttempt {
     private void onSending(ReadyMessage frame) {
         int bytes = frame.bytes().readableBytes();
         framesAhead--;
+        hasSentChunks |= frame.type() == MessageKind.CHUNK;
         transfer.addWireBytes(bytes);
         engine.counters().sentBytes.add(bytes);
         if (frame.type() == MessageKind.PARITY) {
             engine.counters().parityBytes.add(bytes);
         } else if (frame.type() == MessageKind.TRAILER) {
             isTrailerSent = true;
+            transfer.warn(requireNonNull(flow).producer.warning());
             transfer.identify(Fields.readHash(frame.bytes().slice(bytes - Hash.BYTES, Hash.BYTES)));
         }
     }
@@ -175,6 +203,9 @@ final class SendAttempt {
                 credit.heldBytes() >= 0 && credit.heldBytes() <= source.table().totalBytes(),
                 "the bytes held are out of range");
         running.outbox.update(credit);
+        if (credit.bytesPerSec() != Credit.UNSTATED) {
+            receiversLimit.change(credit.bytesPerSec());
+        }
         transfer.addRepairedChunks(credit.repairedChunks() - repairedChunks);
         repairedChunks = credit.repairedChunks();
         if (credit.heldBytes() > transfer.doneBytes()) {

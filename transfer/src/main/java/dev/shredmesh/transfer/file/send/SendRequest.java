@@ -24,7 +24,7 @@ public record SendRequest(
 
     /** When parity is sent. */
     public enum Parity {
-        /** Except on a direct LAN path. */
+        /** For a drill, and after an attempt whose chunks did not all arrive whole. The transport itself is reliable. */
         AUTO,
         ALWAYS,
         NEVER

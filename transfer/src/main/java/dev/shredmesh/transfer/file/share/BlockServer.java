@@ -80,7 +80,10 @@ final class BlockServer {
     }
 
     void sendManifest() {
-        session.send(file.entry().write(MessageKind.MANIFEST.begin()).writeInt(manifest.count()));
+        session.send(file.entry()
+                .write(MessageKind.MANIFEST.begin())
+                .writeInt(manifest.count())
+                .writeShort(Wanted.MAX_DEPTH));
         for (int first = 0; first < manifest.count(); first += CHUNKS_PER_PAGE) {
             ByteBuf page = MessageKind.MANIFEST_PAGE.begin();
             for (int index = first; index < Math.min(manifest.count(), first + CHUNKS_PER_PAGE); index++) {
@@ -93,7 +96,8 @@ final class BlockServer {
 
     void onRequest(int index) {
         Failure.require(
-                requests.size() + reading < Wanted.PIPELINE_DEPTH, "more than four blocks were asked for at once");
+                requests.size() + reading < Wanted.MAX_DEPTH,
+                "more than " + Wanted.MAX_DEPTH + " blocks were asked for at once");
         if (!isStillShared.getAsBoolean()) {
             throw new Failure(Failure.Kind.NOT_FOUND, file.entry().path() + " is no longer shared with you");
         }

@@ -11,7 +11,7 @@ import java.util.function.Supplier;
 
 /** Answers peers that browse and download. The loop owns it. */
 public final class ShareServer {
-    final Slots downloads = new Slots("downloads served", 10, 3);
+    final Slots downloads = new Slots("download streams served", 20, 6);
     final Slots queries = new Slots("listings and look-ups", 64, 16);
     final Manifests manifests;
 

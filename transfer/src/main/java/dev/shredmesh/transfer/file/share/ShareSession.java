@@ -8,6 +8,7 @@ import dev.shredmesh.transfer.file.engine.Failure;
 import dev.shredmesh.transfer.file.engine.Fields;
 import dev.shredmesh.transfer.file.engine.MessageKind;
 import dev.shredmesh.transfer.file.engine.Slots;
+import dev.shredmesh.transfer.file.snapshot.Archive;
 import dev.shredmesh.transfer.link.Stream;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
@@ -77,7 +78,8 @@ final class ShareSession extends Conversation {
             case PROBE -> {
                 MessageKind.readVersion(body);
                 String name = Fields.readText(body);
-                withCatalog(server.queries, catalog -> probe(catalog.find(name)));
+                boolean mustBeWhole = body.isReadable() && body.readBoolean();
+                withCatalog(server.queries, catalog -> probe(catalog.find(name), mustBeWhole));
             }
             case FETCH -> {
                 Wanted wanted = Wanted.read(body);
@@ -119,7 +121,12 @@ final class ShareSession extends Conversation {
         answer(listing.setBoolean(1, files.hasNext() || catalog.files().size() >= Catalog.MAX_FILES));
     }
 
-    private void probe(LocalFile file) {
+    private void probe(LocalFile file, boolean mustBeWhole) {
+        if (mustBeWhole) {
+            engine.lane(file.entry().path(), this::fail)
+                    .run(() -> Archive.requireWhole(file.path(), file.entry().path()), () -> probe(file, false));
+            return;
+        }
         server.manifests.get(
                 file,
                 manifest -> answer(Fields.writeHash(file.entry().write(MessageKind.FOUND.begin()), manifest.root())),

@@ -13,8 +13,11 @@ import io.netty.buffer.ByteBuf;
 public record Wanted(Hash root, long size, String name, boolean compress) {
     public static final long ANY_SIZE = -1;
 
-    /** How many blocks may be asked for and not yet answered. */
-    public static final int PIPELINE_DEPTH = 4;
+    /** How many blocks any server lets a peer ask for ahead. Its manifest may allow more. */
+    public static final int LEAST_DEPTH = 4;
+
+    /** What this server allows: 16 MiB of the smallest blocks. */
+    public static final int MAX_DEPTH = 256;
 
     static Wanted read(ByteBuf body) {
         MessageKind.readVersion(body);

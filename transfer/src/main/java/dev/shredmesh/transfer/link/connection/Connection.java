@@ -190,6 +190,14 @@ final class Connection implements TunnelUser {
         });
     }
 
+    /** A TCP connection cannot follow the tunnel, and would take minutes to notice. */
+    @Override
+    public void onDirectLost() {
+        LinkFailure lost =
+                new LinkFailure(LinkFailure.Kind.LOST, "the direct path to " + home.peers.nameOf(peer()) + " was lost");
+        List.copyOf(streams).stream().filter(FramedStream::isOnTcp).forEach(stream -> stream.fail(lost));
+    }
+
     @Override
     public void onDatagram(ByteBuf datagram) {
         channel.receive(datagram);

@@ -56,7 +56,8 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     private State state;
     private int purpose;
 
-    private boolean isPaused;
+    private long openedNs;
+    private long roundTripNs;
     private boolean isDraining;
     private boolean isInputOver;
 
@@ -89,8 +90,13 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     void open(int purpose, StreamHandler handler) {
         this.purpose = purpose;
         this.handler = handler;
+        openedNs = loop.nowNs();
         state = State.AWAITING_ACCEPT;
         writer.mark(purpose);
+    }
+
+    boolean isOnTcp() {
+        return !(channel instanceof QuicStreamChannel);
     }
 
     boolean carriesFiles() {
@@ -135,24 +141,13 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     }
 
     @Override
-    public void pauseReading() {
-        if (state == State.OPEN) {
-            isPaused = true;
-            channel.config().setAutoRead(false);
-        }
-    }
-
-    @Override
-    public void resumeReading() {
-        if (isPaused) {
-            isPaused = false;
-            loop.execute(this::drainAndRead);
-        }
+    public long roundTripNs() {
+        return roundTripNs;
     }
 
     @Override
     public void preflight(long payloadBytes, Consumer<Preflight> answer) {
-        if (channel instanceof QuicStreamChannel) {
+        if (!isOnTcp()) {
             connection.tunnel.preflight(payloadBytes, answer);
         } else {
             loop.execute(() -> answer.accept(Preflight.CLEAR));
@@ -211,7 +206,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
 
     @Override
     public boolean wantsMore() {
-        return !isPaused && state != State.OVER;
+        return state != State.OVER;
     }
 
     @Override
@@ -230,6 +225,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         } else if (state == State.AWAITING_PURPOSE && header < 0) {
             onPurpose(header);
         } else if (state == State.AWAITING_ACCEPT && header == ACCEPT) {
+            roundTripNs = loop.nowNs() - openedNs;
             state = State.OPEN;
             deadline.cancel();
             requireNonNull(handler).onOpen(this);
@@ -284,7 +280,6 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         writer.lastMark(mark);
         deadline.cancel();
         deadline = loop.schedule(LINGER_NS, this::sever);
-        resumeReading();
     }
 
     private void sever() {
@@ -294,13 +289,6 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
             }
             // Past the TLS handler, which would wait to say goodbye.
             channel.unsafe().close(channel.voidPromise());
-        }
-    }
-
-    private void drainAndRead() {
-        drain();
-        if (!isPaused) {
-            channel.config().setAutoRead(true);
         }
     }
 

@@ -23,11 +23,16 @@ import java.net.InetSocketAddress;
 final class QuicCodecs {
     static final int MAX_STREAMS = 128;
 
-    /** With the tunnel's header this fits a 1,420-byte MTU, as WireGuard has, on IPv4 and IPv6. */
+    /**
+     * The most that QUIC probes up to, from 1,200, and the most that every version takes. With the tunnel's header it fits
+     * a 1,420-byte MTU on IPv4 and IPv6.
+     */
     private static final int DATAGRAM_BYTES = 1350;
 
-    private static final int STREAM_WINDOW_BYTES = 2 << 20;
-    private static final int CONNECTION_WINDOW_BYTES = 8 << 20;
+    /** Only where they start: QUIC widens a window that limits the sender. What arrives in order is read at once. */
+    private static final int STREAM_WINDOW_BYTES = 12 << 20;
+
+    private static final int CONNECTION_WINDOW_BYTES = 16 << 20;
     private static final SegmentedDatagramPacketAllocator BURSTS = new SegmentedDatagramPacketAllocator() {
         @Override
         public int maxNumSegments() {
@@ -90,7 +95,8 @@ final class QuicCodecs {
                 .initialMaxStreamDataBidirectionalLocal(STREAM_WINDOW_BYTES)
                 .initialMaxStreamDataBidirectionalRemote(STREAM_WINDOW_BYTES)
                 .initialMaxStreamsBidirectional(MAX_STREAMS)
-                .congestionControlAlgorithm(QuicCongestionControlAlgorithm.CUBIC)
+                .congestionControlAlgorithm(QuicCongestionControlAlgorithm.BBR)
+                .discoverPmtu(true)
                 .activeMigration(false);
     }
 }

@@ -84,6 +84,7 @@ public final class SecureLinks implements Links {
         this.interfaces = new Interfaces(loop);
         this.tunnels = new Tunnels(context, settings, parts.port(), parts.surroundings(), this::newConnection);
         this.port = parts.port();
+        port.forbidFragments();
         this.lanes = parts.useTcp() ? new TcpLanes(this) : null;
     }
 

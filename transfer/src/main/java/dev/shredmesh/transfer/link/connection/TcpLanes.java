@@ -3,6 +3,7 @@ package dev.shredmesh.transfer.link.connection;
 import dev.shredmesh.transfer.link.Loop;
 import dev.shredmesh.transfer.link.StreamHandler;
 import dev.shredmesh.transfer.link.socket.NettyLoop;
+import dev.shredmesh.transfer.link.socket.SocketTuning;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.net.Addresses;
@@ -103,7 +104,15 @@ final class TcpLanes {
         ChannelFuture connected = home.loop
                 .newTcpClient()
                 .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MS)
-                .handler(new ChannelInboundHandlerAdapter())
+                .handler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        SocketTuning.preferBbr(channel);
+                        if (!connection.tunnel.isWide()) {
+                            SocketTuning.narrow(channel);
+                        }
+                    }
+                })
                 .connect(address);
         connected.addListener(done -> {
             if (!done.isSuccess()) {
@@ -130,6 +139,7 @@ final class TcpLanes {
             channel.close();
             return;
         }
+        SocketTuning.preferBbr(channel);
         handshakes.add(channel);
         Loop.Timer deadline = home.loop.schedule(HANDSHAKE_NS, channel::close);
         channel.closeFuture().addListener(closed -> {

@@ -6,8 +6,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A client's view of its grant at one carrier: the last receipt, and what it has carried since. It is only advice. */
 public final class GrantCache {
-    /** The rate that a pre-flight counts on. */
-    public static final long ASSUMED_BYTES_PER_SEC = 200 << 10;
+    /** A pre-flight looks for a carrier whose time limits allow for this rate. */
+    private static final long ASSUMED_BYTES_PER_SEC = 200 << 10;
 
     private static final double FULL_BONUS_BYTES = 2L << 30;
     private static final double BONUS = 0.5;
@@ -70,7 +70,7 @@ public final class GrantCache {
         return isLive(nowNs) ? BONUS * Math.min(1, remainingBytes() / FULL_BONUS_BYTES) : 0;
     }
 
-    /** The limit that this payload would hit: {@link Cause#NO_GRANT} if no live grant is known, null if it fits. */
+    /** The limit that this payload might hit: {@link Cause#NO_GRANT} if no live grant is known, null if it fits. */
     public @Nullable Cause obstacle(long payloadBytes, long nowNs) {
         if (!isLive(nowNs)) {
             return Cause.NO_GRANT;
@@ -88,7 +88,7 @@ public final class GrantCache {
         return payloadBytes + payloadBytes / OVERHEAD_DIVISOR;
     }
 
-    public static long neededMs(long payloadBytes) {
+    private static long neededMs(long payloadBytes) {
         return (long) (payloadBytes * 1000.0 / ASSUMED_BYTES_PER_SEC);
     }
 }

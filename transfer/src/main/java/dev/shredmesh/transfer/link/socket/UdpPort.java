@@ -44,6 +44,10 @@ public final class UdpPort implements Port {
     private static final IntegerUnixChannelOption FORCED_RECEIVE_BUFFER =
             new IntegerUnixChannelOption("SO_RCVBUFFORCE", 1, 33);
     private static final IntegerUnixChannelOption TIME_TO_LIVE = new IntegerUnixChannelOption("IP_TTL", 0, 2);
+    private static final IntegerUnixChannelOption FRAGMENTING = new IntegerUnixChannelOption("IP_MTU_DISCOVER", 0, 10);
+    private static final IntegerUnixChannelOption FRAGMENTING_6 =
+            new IntegerUnixChannelOption("IPV6_MTU_DISCOVER", 41, 23);
+    private static final int NEVER_FRAGMENT = 3;
     private static final int SYSTEM_DEFAULT = -1;
     private static final int MAX_QUEUED_BYTES = 4 << 20;
 
@@ -91,6 +95,12 @@ public final class UdpPort implements Port {
         return (InetSocketAddress) channel.localAddress();
     }
 
+    /** A datagram that is too large for its path is then lost, so that a probe of its size tells the truth. */
+    public void forbidFragments() {
+        trySet(FRAGMENTING, NEVER_FRAGMENT);
+        trySet(FRAGMENTING_6, NEVER_FRAGMENT);
+    }
+
     /** The second task runs after each burst of packets. */
     public void listen(PacketHandler handler, Runnable afterReads) {
         this.handler = handler;
@@ -135,12 +145,7 @@ public final class UdpPort implements Port {
     }
 
     private <T> boolean trySet(ChannelOption<T> option, T value) {
-        try {
-            return channel.config().setOption(option, value);
-        } catch (RuntimeException oldKernelOrNoPrivilege) {
-            LOG.debug("cannot set {}", option, oldKernelOrNoPrivilege);
-            return false;
-        }
+        return SocketTuning.trySet(channel, option, value);
     }
 
     /** Only the last segment may be shorter. */
@@ -170,8 +175,9 @@ public final class UdpPort implements Port {
                 .addListener(written -> {
                     if (!written.isSuccess()) {
                         drops.of(Packets.Drop.UNSENT).add(segments);
-                        // Some devices and small MTUs refuse segmented writes.
-                        if (segments > 1) {
+                        // Some devices and small MTUs refuse segmented writes. Two may be an oversized probe and its
+                        // follower.
+                        if (segments > 2) {
                             segmentAgainNs = loop.nowNs() + UNSEGMENTED_NS;
                         }
                     }

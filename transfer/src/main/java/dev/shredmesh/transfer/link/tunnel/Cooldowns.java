@@ -23,13 +23,18 @@ final class Cooldowns {
     }
 
     void onSetback(Pubkey peer, long nowNs) {
+        boolean isForgiven = !remembers(peer, nowNs);
         Wait last = waits.remove(peer);
-        boolean isForgiven = last == null || nowNs - last.untilNs > LONGEST_NS;
         long lengthNs = isForgiven ? firstNs : Math.min(LONGEST_NS, 2 * requireNonNull(last).lengthNs);
         if (waits.size() == MAX_PEERS) {
             waits.remove(waits.keySet().iterator().next());
         }
         waits.put(peer, new Wait(lengthNs, nowNs + lengthNs));
+    }
+
+    boolean remembers(Pubkey peer, long nowNs) {
+        Wait last = waits.get(peer);
+        return last != null && nowNs - last.untilNs <= LONGEST_NS;
     }
 
     long leftNs(Pubkey peer, long nowNs) {

@@ -69,14 +69,32 @@ final class DirectUpgrade implements Rendezvous.Puncher {
         return outcome != null ? Metrics.labelOf(outcome) : isSettled ? "none" : "trying";
     }
 
+    /** A path that dies once, as when an end gets a new address, is punched again at once. One that flaps has to wait. */
     void onDirectLost() {
         theirs = null;
         heardFrom = null;
-        if (tunnel.isProven()) {
-            home.upgradeCooldowns.onSetback(tunnel.peer(), home.loop().nowNs());
+        if (!tunnel.isProven()) {
+            return;
+        }
+        long nowNs = home.loop().nowNs();
+        boolean isFlapping = home.directLosses.leftNs(tunnel.peer(), nowNs) > 0;
+        home.directLosses.onSetback(tunnel.peer(), nowNs);
+        if (isFlapping) {
+            home.upgradeCooldowns.onSetback(tunnel.peer(), nowNs);
             outcome = PunchOutcome.COOLDOWN;
             retryLater();
+        } else {
+            timer.cancel();
+            outcome = null;
+            isSettled = false;
+            begin();
         }
+    }
+
+    /** Whether a direct path to this peer was lost not long ago, so that another is likely to be found. */
+    boolean wasDirectLately() {
+        return tunnel.isClaimed()
+                && home.directLosses.remembers(tunnel.peer(), home.loop().nowNs());
     }
 
     void onClosed() {

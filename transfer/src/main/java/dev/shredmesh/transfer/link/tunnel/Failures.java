@@ -54,6 +54,21 @@ final class Failures {
         };
     }
 
+    LinkFailure narrowed(Pubkey peer, int datagramBytes) {
+        return new LinkFailure(
+                LinkFailure.Kind.LOST,
+                "the path to %s no longer carries datagrams of %d bytes; a new connection starts with smaller ones"
+                        .formatted(surroundings.nameOf(peer), datagramBytes));
+    }
+
+    /** With no grant a circuit carries no payload, but it is enough to punch again. */
+    LinkFailure awaitingPunch(Pubkey peer, LinkFailure noGrant) {
+        return new LinkFailure(
+                LinkFailure.Kind.LOST,
+                "the direct path to %s was lost, and is punched again; meanwhile, %s"
+                        .formatted(surroundings.nameOf(peer), noGrant.message()));
+    }
+
     /** A carrier closed the circuit. The subject is whose grant it was. */
     LinkFailure limit(Cause cause, Carrier carrier, Pubkey subject) {
         String owner = subject.equals(self) ? "this node" : surroundings.nameOf(subject);
@@ -68,22 +83,35 @@ final class Failures {
         return limit(cause, carrier, subject, what);
     }
 
-    /** A pre-flight found no carrier that can carry the payload. */
-    LinkFailure tooLarge(Cause cause, Carrier carrier, long payloadBytes, long nowNs) {
+    /** A pre-flight found no carrier that has the budget. */
+    LinkFailure tooLarge(Carrier carrier, long payloadBytes) {
+        return limit(
+                Cause.BUDGET,
+                carrier,
+                self,
+                "the transfer needs %s, and the data budget has %s left; no other relay has room"
+                        .formatted(
+                                Amounts.bytes(GrantCache.neededBytes(payloadBytes)),
+                                Amounts.bytes(carrier.grant().remainingBytes())));
+    }
+
+    /** A pre-flight's warning of a limit that the payload may or may not reach. */
+    String tight(Cause cause, Carrier carrier, long payloadBytes, long nowNs) {
         GrantCache grant = carrier.grant();
-        String needs = "%s needs %s at the assumed 200 KiB/s"
-                .formatted(Amounts.bytes(payloadBytes), Amounts.time(GrantCache.neededMs(payloadBytes)));
+        long limitMs = cause == Cause.GRANT_TIME ? grant.timeLeftMs(nowNs) : grant.circuitMs();
+        String pace = Amounts.bytes(1000 * payloadBytes / Math.max(1, limitMs)) + "/s";
         String what =
                 switch (cause) {
                     case BUDGET ->
-                        "the transfer needs %s, and the data budget has %s left"
-                                .formatted(
-                                        Amounts.bytes(GrantCache.neededBytes(payloadBytes)),
-                                        Amounts.bytes(grant.remainingBytes()));
-                    case GRANT_TIME -> needs + ", and the grant has " + Amounts.time(grant.timeLeftMs(nowNs)) + " left";
-                    default -> needs + ", and the circuit time limit is " + Amounts.time(grant.circuitMs());
+                        "with its headers the transfer may need more than the %s left of the data budget"
+                                .formatted(Amounts.bytes(grant.remainingBytes()));
+                    case GRANT_TIME ->
+                        "the grant has %s left, which is enough at %s".formatted(Amounts.time(limitMs), pace);
+                    default ->
+                        "a circuit lasts %s, so below %s the transfer goes on in another"
+                                .formatted(Amounts.time(limitMs), pace);
                 };
-        return limit(cause, carrier, self, what + "; no other relay has room");
+        return "relay %s: %s".formatted(Addresses.format(carrier.address()), what);
     }
 
     private static LinkFailure limit(Cause cause, Carrier carrier, Pubkey subject, String what) {

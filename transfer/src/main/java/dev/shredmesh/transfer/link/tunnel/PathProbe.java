@@ -32,13 +32,16 @@ final class PathProbe {
         return ++sequence;
     }
 
-    void onAnswer(int number, @Nullable Carrier carrier, long nowNs) {
-        if (isAwaited && number == sequence) {
-            isAwaited = false;
-            if (carrier != null) {
-                carrier.onProbe(nowNs - sentNs);
-            }
+    /** Whether it was the answer that is awaited. */
+    boolean onAnswer(int number, @Nullable Carrier carrier, long nowNs) {
+        if (!isAwaited || number != sequence) {
+            return false;
         }
+        isAwaited = false;
+        if (carrier != null) {
+            carrier.onProbe(nowNs - sentNs);
+        }
+        return true;
     }
 
     void onHeard(long nowNs) {

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Checks a payload against the carrier that is really in use. If it does not fit, the tunnel moves, once, to the best
- * carrier whose grant covers it. A direct path is left alone, and a carrier with no known grant is tried with a warning.
+ * carrier whose grant covers it. Only a payload that is larger than the budget is refused: how long it takes is
+ * not known beforehand. A direct path is left alone, and a carrier with no known grant is tried with a warning.
  */
 final class PreflightCheck implements PathRace.Listener {
     private final Tunnel tunnel;
@@ -32,7 +33,7 @@ final class PreflightCheck implements PathRace.Listener {
             return;
         }
         List<Carrier> roomy = tunnel.home.pool.rank(tunnel.peer(), false).stream()
-                .filter(other -> obstacle(other) == null)
+                .filter(other -> obstacle(other) == null || (!hasBudget(carrier) && hasBudget(other)))
                 .toList();
         tunnel.move(roomy, this);
     }
@@ -53,11 +54,18 @@ final class PreflightCheck implements PathRace.Listener {
                     null,
                     "this node has no grant at relay %s; trying anyway, which works if %s has one"
                             .formatted(Addresses.format(carrier.address()), tunnel.name())));
+        } else if (hasBudget(carrier)) {
+            answer.accept(new Preflight(null, tunnel.home.failures.tight(obstacle, carrier, payloadBytes, nowNs())));
         } else {
             // In case the receipt of an extension was lost.
             carrier.refresh();
-            answer.accept(new Preflight(tunnel.home.failures.tooLarge(obstacle, carrier, payloadBytes, nowNs()), null));
+            answer.accept(new Preflight(tunnel.home.failures.tooLarge(carrier, payloadBytes), null));
         }
+    }
+
+    private boolean hasBudget(Carrier carrier) {
+        return carrier.grant().isLive(nowNs())
+                && payloadBytes <= carrier.grant().remainingBytes();
     }
 
     private @Nullable Cause obstacle(Carrier carrier) {

@@ -44,6 +44,7 @@ public final class Tunnel {
     final MeshUpgrade meshUpgrade;
 
     private final PathProbe probes;
+    private final PathWidth width;
     private @Nullable Pubkey peer;
     private @Nullable TunnelUser user;
 
@@ -70,6 +71,7 @@ public final class Tunnel {
         this.knownAddress = call == null ? null : call.address();
         this.route = new Route(home.port, id);
         this.probes = new PathProbe(nowNs());
+        this.width = new PathWidth(route);
         this.upgrade = new DirectUpgrade(this);
         this.meshUpgrade = new MeshUpgrade(this);
     }
@@ -92,7 +94,13 @@ public final class Tunnel {
         return route.direct();
     }
 
+    /** Whether packets of 1,500 bytes are known to pass on the direct path. */
+    public boolean isWide() {
+        return width.isWide();
+    }
+
     public void send(ByteBuf datagram) {
+        width.onSent(datagram.readableBytes());
         route.send(PacketType.DATA, datagram);
     }
 
@@ -180,9 +188,12 @@ public final class Tunnel {
             if (user == null) {
                 user = home.accept(this);
             }
+            if (isInitiator || isProven) {
+                width.probeWide();
+            }
             user.onDatagram(body);
         } else if (type == PacketType.PROBE_ACK) {
-            probes.onAnswer(body.readInt(), route.carrier(), nowNs());
+            onProbeAnswered(body.readInt());
         } else {
             onProbe(body.readInt(), body.readBoolean());
         }
@@ -206,7 +217,12 @@ public final class Tunnel {
         if (!wasPath && dial != null) {
             dial.onRefused(through, cause);
         } else if (wasPath && cause.isLimit()) {
-            close(cause, home.failures.limit(cause, through, subject));
+            LinkFailure limit = home.failures.limit(cause, through, subject);
+            close(
+                    cause,
+                    cause == Cause.NO_GRANT && upgrade.wasDirectLately()
+                            ? home.failures.awaitingPunch(peer(), limit)
+                            : limit);
         } else if (wasPath && cause != Cause.MOVED && cause != Cause.ABSENT && cause != Cause.SILENT) {
             close(cause);
         }
@@ -225,7 +241,9 @@ public final class Tunnel {
     void goDirect(InetSocketAddress address) {
         route.useDirect(address);
         probes.forgetLosses();
+        width.onNewPath();
         LOG.info("upgraded the connection to {}: {}", name(), route);
+        width.probeWide();
     }
 
     void signal(ByteBuf message) {
@@ -299,6 +317,14 @@ public final class Tunnel {
         }
     }
 
+    /** QUIC cannot be told of a narrower path, so the connection ends, and the next one starts small again. */
+    private void onProbeAnswered(int number) {
+        width.onAnswer(number);
+        if (probes.onAnswer(number, route.carrier(), nowNs()) && isProven && !width.check()) {
+            close(Cause.ENDED, home.failures.narrowed(peer(), width.inUseBytes()));
+        }
+    }
+
     private boolean onReset(InetSocketAddress from, Cause cause) {
         Carrier forgetful = route.carrierAt(from);
         if (forgetful != null) {
@@ -321,17 +347,24 @@ public final class Tunnel {
         boolean wasDirect = route.direct() != null;
         route.useCircuit(through);
         probes.forgetLosses();
+        width.onNewPath();
         if (isProven) {
             LOG.info("moved the connection to {}: {}", name(), route);
         }
         if (wasDirect) {
             upgrade.onDirectLost();
+            if (user != null) {
+                user.onDirectLost();
+            }
         }
     }
 
     private void tick() {
         long nowNs = nowNs();
         if (probes.silenceNs(nowNs) > DEAD_NS || (!isProven && nowNs - startedNs > DEAD_NS)) {
+            if (route.direct() != null) {
+                upgrade.onDirectLost();
+            }
             close(Cause.SILENT);
             return;
         }
@@ -342,6 +375,9 @@ public final class Tunnel {
         Carrier failing = route.carrier();
         if (isFailing && failing != null) {
             failing.refresh();
+        } else if (isFailing) {
+            // If this host has a new address, its reservations are void, and only asking shows that.
+            home.pool.reserved().forEach(Carrier::refresh);
         }
         if (isFailing && isInitiator && dial == null) {
             List<Carrier> others = new ArrayList<>(home.pool.rank(peer(), isSelfChosen));

@@ -8,6 +8,9 @@ public interface TunnelUser {
     /** A tunnel that this end dialled has its first path. */
     void onPath();
 
+    /** The direct path has died, and the tunnel goes on through a carrier. */
+    default void onDirectLost() {}
+
     /** The datagram is valid only during the call. */
     void onDatagram(ByteBuf datagram);
 

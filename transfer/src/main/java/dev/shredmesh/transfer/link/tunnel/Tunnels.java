@@ -56,6 +56,7 @@ public final class Tunnels implements PacketHandler {
     final CarrierPool pool;
     final Failures failures;
     final Cooldowns upgradeCooldowns = new Cooldowns(UPGRADE_COOLDOWN);
+    final Cooldowns directLosses = new Cooldowns(UPGRADE_COOLDOWN);
     final EnumCounters<PunchOutcome> upgrades;
     final EnumCounters<PunchOutcome> meshUpgrades;
 

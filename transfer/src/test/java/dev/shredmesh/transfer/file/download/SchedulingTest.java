@@ -43,9 +43,9 @@ class SchedulingTest {
             assertThat(trust.isRetryOnly()).isFalse();
             trust.onError();
             assertThat(trust.isRetryOnly()).isTrue();
-            assertThat(trust.depth()).isOne();
+            assertThat(trust.isOnParole()).isTrue();
             trust.onGoodBlock();
-            assertThat(trust.depth()).isEqualTo(4);
+            assertThat(trust.isOnParole()).isFalse();
             assertThat(trust.isBanned()).isFalse();
         }
         trust.onStrike();

@@ -12,6 +12,7 @@ import dev.shredmesh.transfer.link.Stream;
 import dev.shredmesh.transfer.link.circuit.CarrierServer;
 import dev.shredmesh.transfer.link.peer.KnownPeer;
 import dev.shredmesh.wire.key.Identity;
+import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -67,24 +68,26 @@ class LinkStackTest {
 
     @ParameterizedTest
     @EnumSource
-    void aPausedReaderStopsTheSenderAndLosesNothing(Purpose traffic) throws Exception {
+    void aFullStreamSaysSoAndLosesNothing(Purpose traffic) throws Exception {
         direct();
-        b.onAccepted = Stream::pauseReading;
         LoopbackNode.End near = a.open(b, traffic);
         byte[] message = noise(256 << 10);
-        int sent = 0;
-        while (near.ask(Stream::isWritable) || near.writable.tryAcquire(300, TimeUnit.MILLISECONDS)) {
-            if (near.ask(Stream::isWritable)) {
-                near.send(message);
-                assertThat(++sent).as("messages in flight").isLessThan(200);
+        soon(near.opened);
+        CompletableFuture<Void> stall = new CompletableFuture<>();
+        b.loop.execute(() -> soon(stall));
+        int sent = near.ask(stream -> {
+            int count = 0;
+            for (; stream.isWritable() && count < 200; count++) {
+                stream.send(Unpooled.wrappedBuffer(message));
             }
-        }
+            return count;
+        });
+        stall.complete(null);
+        assertThat(sent).isLessThan(200);
+        assertThat(near.writable.tryAcquire(40, TimeUnit.SECONDS)).isTrue();
         near.run(Stream::close);
+
         LoopbackNode.End far = next(b.accepted);
-        assertThat(far.messages.size()).isLessThanOrEqualTo(1);
-
-        far.run(Stream::resumeReading);
-
         assertThat(soon(far.closed)).isEqualTo(LinkFailure.CLOSED);
         assertThat(far.messages).hasSize(sent);
     }

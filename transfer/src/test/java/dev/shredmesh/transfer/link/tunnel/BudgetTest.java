@@ -221,12 +221,25 @@ class BudgetTest {
 
         first.server.grant(a.key(), Grant.UNLIMITED, 60_000);
         net.run(0.1);
-        assertThat(call.preflight(200 * MB).refusal().message()).contains("16m16s", "the grant has 59s left");
+        assertThat(call.preflight(200 * MB).refusal()).isNull();
+        assertThat(call.preflight(200 * MB).warning()).contains("the grant has 59s left, which is enough at 3.33 MB/s");
 
         first.server.grant(a.key(), Grant.UNLIMITED, Grant.UNLIMITED);
         net.run(0.1);
-        assertThat(call.preflight(2000 * MB).refusal().message()).contains("circuit time limit is 2h00m");
+        assertThat(call.preflight(2000 * MB).refusal()).isNull();
+        assertThat(call.preflight(2000 * MB).warning()).contains("a circuit lasts 2h00m");
         assertThat(call.failure).isNull();
+    }
+
+    @Test
+    void aPreflightRefusesOnlyWhatIsLargerThanTheBudget() {
+        first.server.grant(a.key(), 2000 * MB, HOUR_MS);
+        SimulatedNode.User call = a.connect(b);
+
+        assertThat(call.preflight(1000 * MB).refusal()).isNull();
+        assertThat(call.preflight(1990 * MB).refusal()).isNull();
+        assertThat(call.preflight(1990 * MB).warning()).contains("may need more");
+        assertThat(call.preflight(2001 * MB).refusal()).isNotNull();
     }
 
     private void useBoth(long firstBytes, long secondBytes) {

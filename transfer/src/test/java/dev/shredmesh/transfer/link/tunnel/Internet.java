@@ -54,7 +54,7 @@ final class Internet {
     }
 
     final class Socket implements Port {
-        final InetSocketAddress address;
+        InetSocketAddress address;
         Nat nat;
         PacketHandler handler = (from, type, id, body) -> false;
         long delayNs = 10_000_000;
@@ -64,6 +64,13 @@ final class Internet {
         private Socket(InetSocketAddress address, Nat nat) {
             this.address = address;
             this.nat = nat;
+            byPublicAddress.put(address, this);
+        }
+
+        /** Its NAT has a new public address, and has forgotten every mapping. */
+        void moveTo(String ip) {
+            byPublicAddress.remove(address);
+            address = new InetSocketAddress(ip, address.getPort());
             byPublicAddress.put(address, this);
         }
 

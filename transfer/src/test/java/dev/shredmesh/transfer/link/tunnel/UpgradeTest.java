@@ -8,6 +8,7 @@ import dev.shredmesh.transfer.link.LinkFailure;
 import dev.shredmesh.transfer.link.Preflight;
 import dev.shredmesh.transfer.link.grant.Grant;
 import dev.shredmesh.transfer.link.packet.PacketType;
+import dev.shredmesh.transfer.link.packet.Packets;
 import dev.shredmesh.transfer.link.pool.PathSettings;
 import dev.shredmesh.transfer.link.stack.NoMesh;
 import dev.shredmesh.transfer.link.tunnel.Internet.Nat;
@@ -22,6 +23,7 @@ import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class UpgradeTest {
     private Internet net;
@@ -120,10 +122,77 @@ class UpgradeTest {
         net.run(1000);
 
         assertThat(call.failure).isNull();
-        // Waits of 30, 60, 120, 240 and 480 s; with no cooldown there would be some two hundred.
+        // No wait, and then waits of 30, 60, 120, 240 and 480 s; with no cooldown there would be some two hundred.
         assertThat(b.metrics.value("sof_link_upgrades_total", "outcome", "direct"))
-                .isBetween(4L, 6L);
+                .isBetween(5L, 7L);
         assertThat(call.carrier()).isEqualTo(carrier.key());
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void anEndWithANewAddressAndNoGrantIsPunchedAgain(boolean isCaller) {
+        build(1, Nat.CONE, Nat.CONE);
+        SimulatedNode.User call = a.connect(b);
+        net.run(5);
+
+        (isCaller ? a : b).socket.moveTo("90.0.0.1");
+
+        net.until(() -> b.metrics.value("sof_link_upgrades_total", "outcome", "direct") == 2, 14);
+        net.run(1);
+        call.sendKilobytes(500);
+        net.run(1);
+        assertThat(call.failure).isNull();
+        assertThat(b.lastInbound().receivedBytes).isEqualTo(500_000);
+    }
+
+    @Test
+    void payloadThatSpendsTheAllowanceAfterALostDirectPathIsWorthAnotherTry() {
+        build(1, Nat.CONE, Nat.CONE);
+        SimulatedNode.User call = a.connect(b);
+        net.run(5);
+        a.socket.moveTo("90.0.0.1");
+        net.until(() -> !call.isDirect(), 14);
+
+        call.sendKilobytes(500);
+        net.run(1);
+
+        assertThat(call.failure.kind()).isEqualTo(LinkFailure.Kind.LOST);
+        assertThat(b.lastInbound().failure.kind()).isEqualTo(LinkFailure.Kind.LOST);
+        SimulatedNode.User again = a.connect(b);
+        net.until(again::isDirect, 2);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1500, true", "1499, false"})
+    void aPathIsWideOnlyIfFullPacketsPass(int mtu, boolean isWide) {
+        build(1, Nat.CONE, Nat.NONE);
+        net.drop = flight -> 38 + flight.body().length > mtu;
+
+        assertThat(a.settle(a.dial(new Tunnels.Call(b.key(), b.socket.address, false))).tunnel)
+                .satisfies(tunnel -> {
+                    net.run(1);
+                    assertThat(tunnel.isWide()).isEqualTo(isWide);
+                });
+    }
+
+    @Test
+    void aPathThatNarrowsEndsTheConnectionAndALossyOneDoesNot() {
+        build(1, Nat.CONE, Nat.NONE);
+        SimulatedNode.User call = a.settle(a.dial(new Tunnels.Call(b.key(), b.socket.address, false)));
+        net.loss = 0.1;
+        for (int i = 0; i < 1000; i++) {
+            call.tunnel.send(Packets.body().writeZero(1350));
+            net.run(0.5);
+        }
+        assertThat(call.failure).isNull();
+
+        net.loss = 0;
+        net.drop = flight -> flight.body().length > 1242;
+        call.tunnel.send(Packets.body().writeZero(1350));
+
+        net.until(() -> call.failure != null, 8);
+        assertThat(call.failure.kind()).isEqualTo(LinkFailure.Kind.LOST);
+        assertThat(call.failure.message()).contains("no longer carries datagrams of 1350 bytes");
     }
 
     @Test

@@ -1,0 +1,46 @@
+package dev.shredmesh.transfer.link.socket;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.unix.IntegerUnixChannelOption;
+import io.netty.channel.unix.RawUnixChannelOption;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Socket options for long paths. Each is a wish: where the kernel refuses it, the host's default stays. */
+public final class SocketTuning {
+    private static final Logger LOG = LoggerFactory.getLogger(SocketTuning.class);
+    private static final byte[] BBR = "bbr".getBytes(StandardCharsets.US_ASCII);
+    private static final RawUnixChannelOption CONGESTION =
+            new RawUnixChannelOption("TCP_CONGESTION", 6, 13, BBR.length);
+    private static final IntegerUnixChannelOption SEGMENT = new IntegerUnixChannelOption("TCP_MAXSEG", 6, 2);
+
+    /** Fits the least MTU of IPv6. */
+    private static final int NARROW_SEGMENT_BYTES = 1220;
+
+    private SocketTuning() {}
+
+    /** CUBIC takes every loss for congestion, and so crawls on a long path that loses one packet in 200. */
+    public static void preferBbr(Channel channel) {
+        trySet(
+                channel,
+                CONGESTION,
+                ByteBuffer.allocateDirect(BBR.length).put(BBR).flip());
+    }
+
+    /** Before connecting, for both directions. TCP itself hangs where large packets vanish with no ICMP message. */
+    public static void narrow(Channel channel) {
+        trySet(channel, SEGMENT, NARROW_SEGMENT_BYTES);
+    }
+
+    static <T> boolean trySet(Channel channel, ChannelOption<T> option, T value) {
+        try {
+            return channel.config().setOption(option, value);
+        } catch (RuntimeException oldKernelOrNoPrivilege) {
+            LOG.debug("cannot set {}", option, oldKernelOrNoPrivilege);
+            return false;
+        }
+    }
+}
