@@ -11,6 +11,7 @@ import dev.shredmesh.node.cli.file.CancelCommand;
 import dev.shredmesh.node.cli.file.DownloadCommand;
 import dev.shredmesh.node.cli.file.SendCommand;
 import dev.shredmesh.node.cli.file.ShareCommand;
+import dev.shredmesh.node.cli.file.SnapshotCommand;
 import dev.shredmesh.node.cli.file.TransfersCommand;
 import dev.shredmesh.node.cli.link.PeerCommand;
 import dev.shredmesh.node.cli.link.RelayCommand;
@@ -44,6 +45,7 @@ import picocli.CommandLine.Command;
             ShareCommand.class,
             BrowseCommand.class,
             DownloadCommand.class,
+            SnapshotCommand.class,
             TransfersCommand.class,
             CancelCommand.class,
             RelayCommand.class,
