@@ -13,6 +13,11 @@
 
   <dependencies>
     <dependency>
+      <groupId>foundation.icon</groupId>
+      <artifactId>blst-java</artifactId>
+      <version>0.3.2</version>
+    </dependency>
+    <dependency>
       <groupId>dev.shredmesh</groupId>
       <artifactId>shredmesh-wire</artifactId>
     </dependency>

@@ -227,7 +227,7 @@ public final class Admission {
         if (set == NONE) {
             // Versions from a trusted feed are not counted: they must not keep out what the leader really signed.
             int versions = countVersions(SetTable.VERIFIED);
-            if (!equivocations.allows(shred.slot(), versions)) {
+            if (!equivocations.allows(shred.slot(), versions) && !arrival.isOfFinalBlock()) {
                 guard.onForgery(arrival.source(), arrival.timeNs());
                 return DropReason.TOO_MANY_VERSIONS;
             }

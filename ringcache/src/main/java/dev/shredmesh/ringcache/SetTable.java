@@ -73,6 +73,15 @@ final class SetTable {
         return match(buckets.getIntVolatile(bucketOf(slot, fecSetIndex)), slot, fecSetIndex);
     }
 
+    /** The version whose root begins with these bytes, eight or more, or {@link #NONE}. */
+    int find(long slot, int fecSetIndex, DirectBuffer rootPrefix) {
+        int set = find(slot, fecSetIndex);
+        while (set != NONE && !Words.equal(records, at(set) + ROOT, rootPrefix, 0, rootPrefix.capacity())) {
+            set = findNext(set, slot, fecSetIndex);
+        }
+        return set;
+    }
+
     /** The next older version, or {@link #NONE}. */
     int findNext(int set, long slot, int fecSetIndex) {
         return match(records.getIntVolatile(at(set) + NEXT), slot, fecSetIndex);

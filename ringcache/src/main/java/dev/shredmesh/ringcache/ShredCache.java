@@ -6,6 +6,7 @@ import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.ShredView;
 import java.util.concurrent.TimeUnit;
 import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /**
  * The shreds of the last seconds. {@link Admission} is the only writer; every other thread takes a {@link Reader} of its
@@ -44,6 +45,7 @@ public final class ShredCache {
      */
     public final class Reader {
         private final ShredView copied = new ShredView();
+        private final UnsafeBuffer root = new UnsafeBuffer(0, 0);
         private boolean withholdsPrivate;
 
         private Reader() {}
@@ -59,6 +61,18 @@ public final class ShredCache {
                 return false;
             }
             return copyFrom(sets.find(slot, index & -DATA_PER_SET), slot, index, nowNs, to, offset);
+        }
+
+        /** Copies only from the version of the set whose root begins with {@code rootPrefix}, of 8 to 32 bytes. */
+        public boolean copy(long slot, int index, byte[] rootPrefix, long nowNs, MutableDirectBuffer to, int offset) {
+            int set = versionOf(slot, index, rootPrefix);
+            return set != SetTable.NONE && copyOfVersion(set, slot, index, nowNs, to, offset);
+        }
+
+        /** Bit i: leaf i of that version of this index's set has been admitted, though it may have left the cache. */
+        public long seen(long slot, int index, byte[] rootPrefix) {
+            int set = versionOf(slot, index, rootPrefix);
+            return set == SetTable.NONE ? 0 : offered(set);
         }
 
         /** Copies the slot's highest shred if its index is at least {@code minIndex}, and returns that index. */
@@ -104,6 +118,11 @@ public final class ShredCache {
             return visited;
         }
 
+        private int versionOf(long slot, int index, byte[] rootPrefix) {
+            root.wrap(rootPrefix);
+            return index < 0 ? SetTable.NONE : sets.find(slot, index & -DATA_PER_SET, root);
+        }
+
         /** Bit i: the shred of leaf i has passed, and this reader may have it. */
         private long offered(int set) {
             long seen = sets.seen(set);
@@ -115,9 +134,11 @@ public final class ShredCache {
             if (set == SetTable.NONE) {
                 return false;
             }
-            if (copyFrom(sets.findNext(set, slot, index & -DATA_PER_SET), slot, index, nowNs, to, offset)) {
-                return true;
-            }
+            return copyFrom(sets.findNext(set, slot, index & -DATA_PER_SET), slot, index, nowNs, to, offset)
+                    || copyOfVersion(set, slot, index, nowNs, to, offset);
+        }
+
+        private boolean copyOfVersion(int set, long slot, int index, long nowNs, MutableDirectBuffer to, int offset) {
             int leaf = index % DATA_PER_SET;
             int cell = (offered(set) & (1L << leaf)) != 0 ? sets.cell(set, leaf) : ShredRing.NONE;
             if (cell == ShredRing.NONE || !ring.copy(cell, nowNs, to, offset)) {

@@ -3,16 +3,20 @@ package dev.shredmesh.forkgraph.graph;
 import dev.shredmesh.wire.entry.BlockRef;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.function.LongPredicate;
 
 /**
- * A footer's claim finalizes the block that it names, once a different leader has built on the footer's block. That
- * leader has replayed the block and checked the certificate, so a false claim takes two leaders.
+ * Where a footer's certificate cannot be judged, its claim finalizes the block that it names once a different leader has
+ * built on the footer's block. That leader has replayed the block and checked the certificate, so a false claim takes
+ * two leaders. A cluster's only leader has all the stake, and needs no second.
  */
 final class FooterRule {
     private final Window window;
     private final Verdicts verdicts;
+    private final LongPredicate hasSoleLeader;
 
-    FooterRule(Window window, Verdicts verdicts) {
+    FooterRule(Window window, Verdicts verdicts, LongPredicate hasSoleLeader) {
+        this.hasSoleLeader = hasSoleLeader;
         this.window = window;
         this.verdicts = verdicts;
     }
@@ -20,6 +24,7 @@ final class FooterRule {
     /** For a block that has become whole, or has got its parent. */
     void apply(Vertex top) {
         Deque<Vertex> carriers = new ArrayDeque<>();
+        top.isEndorsed |= top.hasFooter() && hasSoleLeader.test(top.number());
         if (top.isEndorsed) {
             carriers.push(top);
         }
@@ -34,9 +39,14 @@ final class FooterRule {
         carriers.forEach(this::acceptClaimOf);
     }
 
+    /** For a slot whose claims may have waited for a verdict. */
+    void reconsider(Slot slot) {
+        slot.blocks.stream().filter(block -> block.isEndorsed).toList().forEach(this::acceptClaimOf);
+    }
+
     private void acceptClaimOf(Vertex carrier) {
         BlockRef claim = carrier.whole == null ? null : carrier.whole.claim();
-        if (claim == null) {
+        if (claim == null || carrier.slot.awaitedVerdicts > 0 || carrier.slot.isDiscredited) {
             return;
         }
         if (contradictsAncestry(carrier, claim)) {

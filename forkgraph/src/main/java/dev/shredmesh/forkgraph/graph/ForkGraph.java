@@ -2,6 +2,7 @@ package dev.shredmesh.forkgraph.graph;
 
 import dev.shredmesh.forkgraph.batch.BlockListener;
 import dev.shredmesh.forkgraph.batch.WholeBlock;
+import dev.shredmesh.forkgraph.certificate.Certificate;
 import dev.shredmesh.wire.entry.BlockId;
 import dev.shredmesh.wire.entry.BlockRef;
 import dev.shredmesh.wire.leader.LeaderSchedule;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +42,8 @@ public final class ForkGraph implements BlockListener {
     private final Verdicts verdicts;
     private final DepthRule depthRule;
     private final FooterRule footerRule;
+    private final CertificateRule certificateRule;
+    private final BlockExchange blocks;
     private final CanonicalChain chain;
     private final Queue<Arrived> arrived = new PriorityQueue<>(Comparator.comparingLong(next -> next.block.number()));
     private final Counter outsideWindow;
@@ -49,10 +53,21 @@ public final class ForkGraph implements BlockListener {
     private record Arrived(Vertex block, WholeBlock whole) {}
 
     public ForkGraph(ForkSettings settings, LeaderSchedule leaders, ForkListener listener, Metrics metrics) {
+        this(settings, leaders, Surroundings.NONE, listener, metrics);
+    }
+
+    public ForkGraph(
+            ForkSettings settings,
+            LeaderSchedule leaders,
+            Surroundings surroundings,
+            ForkListener listener,
+            Metrics metrics) {
+        blocks = surroundings.blocks();
         window = new Window(settings.windowSlots(), leaders);
-        verdicts = new Verdicts(window, listener, metrics);
+        verdicts = new Verdicts(window, listener, blocks, metrics);
         depthRule = new DepthRule(settings, verdicts);
-        footerRule = new FooterRule(window, verdicts);
+        footerRule = new FooterRule(window, verdicts, surroundings.hasSoleLeader());
+        certificateRule = new CertificateRule(window, verdicts, footerRule, surroundings.certifier(), metrics);
         chain = new CanonicalChain(window, listener, metrics);
         outsideWindow = metrics.counter(
                 "sof_fork_refused_blocks_total",
@@ -93,6 +108,22 @@ public final class ForkGraph implements BlockListener {
     }
 
     @Override
+    public void onFooter(long number, int shredVersion, DirectBuffer marker, int offset, int length) {
+        Slot carrier = window.slots.get(number);
+        Certificate certificate = carrier == null ? null : Certificate.ofFooter(marker, offset, length, shredVersion);
+        if (carrier != null && certificate != null) {
+            certificateRule.submit(carrier, certificate);
+        }
+    }
+
+    @Override
+    public void onSets(BlockRef block, BlockRef parent, List<byte[]> setRoots) {
+        if (window.slots.containsKey(block.slot())) {
+            blocks.onHeld(block, parent, setRoots);
+        }
+    }
+
+    @Override
     public void onBlock(WholeBlock whole) {
         Vertex block = window.name(whole.block().slot(), whole.block().id());
         if (block == null) {
@@ -105,7 +136,7 @@ public final class ForkGraph implements BlockListener {
 
     /** Draws the conclusions, and tells the listener. False, at no cost, if nothing has come since the last call. */
     public boolean settle() {
-        if (!hasChanged) {
+        if (!certificateRule.hasVerdicts() && !hasChanged) {
             return false;
         }
         hasChanged = false;
@@ -119,9 +150,16 @@ public final class ForkGraph implements BlockListener {
                 window.evictThrough(next.block.number());
             }
         }
+        certificateRule.applyVerdicts();
         bridgeGaps();
         conclude();
         return true;
+    }
+
+    /** For a cluster that has begun anew: forgets every block, with no event, and takes any slot next. */
+    public void startOver() {
+        window.startOver();
+        hasChanged = true;
     }
 
     public int slotCount() {
@@ -153,6 +191,7 @@ public final class ForkGraph implements BlockListener {
             return;
         }
         block.whole = next.whole;
+        block.isParentPresumed = false;
         BlockRef parent = next.whole.parent();
         if (parent.slot() < block.number()) { // Slot 0 is its own parent.
             setParent(block, parent.slot(), idOf(parent));
@@ -172,6 +211,7 @@ public final class ForkGraph implements BlockListener {
     private void bridgeGaps() {
         long highest = window.frontier() - PATIENCE_SLOTS;
         for (Vertex block = window.takeGap(highest); block != null; block = window.takeGap(highest)) {
+            block.isParentPresumed = true;
             setParent(block, block.slot.likelyParentSlot, block.slot.likelyParentId);
             applyRules(block);
         }
@@ -185,7 +225,7 @@ public final class ForkGraph implements BlockListener {
 
     private void applyRules(Vertex block) {
         if (block.is(Status.FINALIZED) && block.parent != null) {
-            verdicts.finalizeChain(block.parent, block.grounds());
+            verdicts.finalizeChain(block.parent, block.passDown(block.grounds()));
         }
         footerRule.apply(block);
         depthRule.apply(block);

@@ -29,6 +29,12 @@ final class Slot {
     boolean hasRivalVersions;
     boolean isEvicted;
 
+    // Of the certificates in its footers.
+    int certificates;
+    int awaitedVerdicts;
+    /** Its leader's word counts for nothing here: a certificate was forged, or could not be queued. */
+    boolean isDiscredited;
+
     Slot(long number, @Nullable Pubkey leader) {
         this.number = number;
         this.leader = leader;

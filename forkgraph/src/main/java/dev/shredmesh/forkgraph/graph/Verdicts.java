@@ -1,5 +1,6 @@
 package dev.shredmesh.forkgraph.graph;
 
+import dev.shredmesh.wire.entry.BlockRef;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.EnumCounters;
 import dev.shredmesh.wire.metric.Metrics;
@@ -17,10 +18,12 @@ import org.jspecify.annotations.Nullable;
 final class Verdicts {
     private final Window window;
     private final ForkListener listener;
+    private final BlockExchange blocks;
     private final EnumCounters<Status> transitions;
     private final Counter contradictions;
 
-    Verdicts(Window window, ForkListener listener, Metrics metrics) {
+    Verdicts(Window window, ForkListener listener, BlockExchange blocks, Metrics metrics) {
+        this.blocks = blocks;
         this.window = window;
         this.listener = listener;
         transitions = metrics.counters(
@@ -47,7 +50,8 @@ final class Verdicts {
 
     /** The block and its ancestors, oldest first. */
     void finalizeChain(Vertex top, Grounds grounds) {
-        Deque<Vertex> chain = new ArrayDeque<>();
+        Deque<Map.Entry<Vertex, Grounds>> chain = new ArrayDeque<>();
+        Grounds passed = grounds;
         for (Vertex block = top;
                 block != null && !block.slot.isEvicted && !block.is(Status.FINALIZED);
                 block = block.parent) {
@@ -55,13 +59,10 @@ final class Verdicts {
                 refuse();
                 return;
             }
-            chain.push(block);
+            chain.push(Map.entry(block, passed));
+            passed = block.passDown(passed);
         }
-        for (Vertex block : chain) {
-            confirm(block, grounds);
-            window.finalized.put(block.number(), block);
-            announce(block, Status.FINALIZED, grounds);
-        }
+        chain.forEach(next -> finalizeBlock(next.getKey(), next.getValue()));
     }
 
     void refuse() {
@@ -82,6 +83,15 @@ final class Verdicts {
             if (isDecided) {
                 slots.remove();
             }
+        }
+    }
+
+    private void finalizeBlock(Vertex block, Grounds grounds) {
+        confirm(block, grounds);
+        window.finalized.put(block.number(), block);
+        announce(block, Status.FINALIZED, grounds);
+        if (block.whole == null && block.id != null && grounds.evidence() != Evidence.DEPTH) {
+            blocks.onWanted(new BlockRef(block.number(), block.id));
         }
     }
 

@@ -21,6 +21,9 @@ final class Vertex {
     @Nullable
     Vertex parent;
 
+    /** The parent is only what a part of the block shows, so no proof passes down to it. */
+    boolean isParentPresumed;
+
     /** The last status announced. */
     @Nullable
     SlotStatus status;
@@ -55,6 +58,13 @@ final class Vertex {
     Grounds grounds() {
         SlotStatus last = Objects.requireNonNull(status);
         return new Grounds(last.evidence(), last.witnessSlot());
+    }
+
+    /** What the grounds for this block are worth for its parent. */
+    Grounds passDown(Grounds grounds) {
+        return isParentPresumed && grounds.evidence() == Evidence.CERTIFICATE
+                ? new Grounds(Evidence.FOOTER, grounds.witnessSlot())
+                : grounds;
     }
 
     Block toBlock() {

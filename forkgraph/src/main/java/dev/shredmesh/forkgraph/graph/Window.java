@@ -22,11 +22,12 @@ final class Window {
     /** The slots whose block has been named, and may lack its parent. */
     private final NavigableMap<Long, Slot> gaps = new TreeMap<>();
 
-    private final Frontier frontier = new Frontier();
     private final int capacity;
     private final LeaderSchedule leaders;
     /** Slots up to here have been evicted, and may not come back to live their statuses again. */
     private long floor = Slot.UNKNOWN;
+
+    private Frontier frontier = new Frontier();
 
     Window(int capacity, LeaderSchedule leaders) {
         this.capacity = capacity;
@@ -42,10 +43,14 @@ final class Window {
         long before = frontier();
         frontier.observe(number, leaders.leaderOf(number), nowNs);
         if (frontier() < before && frontier() <= floor) { // Another cluster, or an older part of this one.
-            evictWhile(() -> true);
-            floor = Slot.UNKNOWN;
+            forgetSlots();
         }
         evictThrough(frontier() - capacity);
+    }
+
+    void startOver() {
+        forgetSlots();
+        frontier = new Frontier();
     }
 
     /** Forgets this slot and those below it, for good. */
@@ -117,6 +122,11 @@ final class Window {
         }
         Long lastFinal = finalized.lowerKey(block.number());
         return lastFinal != null && lastFinal > parent.number() ? null : parent;
+    }
+
+    private void forgetSlots() {
+        evictWhile(() -> true);
+        floor = Slot.UNKNOWN;
     }
 
     private void evictWhile(BooleanSupplier condition) {

@@ -22,7 +22,8 @@ final class ClientCounters {
         MALFORMED,
         UNKNOWN_NONCE,
         WRONG_SHRED,
-        UNWANTED_PING
+        UNWANTED_PING,
+        BAD_PROOF
     }
 
     enum Outcome {

@@ -15,12 +15,13 @@ final class Gaps {
     private static final int MAX_SLOTS = 2048;
 
     private final ClientSettings settings;
-    private final Tip tip = new Tip();
+
     private final TreeMap<Long, SlotGaps> slots = new TreeMap<>();
     /** Those that are neither complete nor given up. */
     private final TreeMap<Long, SlotGaps> open = new TreeMap<>();
 
     private final EnumCounters<Outcome> outcomes;
+    private Tip tip = new Tip();
     private @Nullable SlotGaps lastSeen;
     private long firstSlot = Long.MAX_VALUE;
     private long startedNs;
@@ -112,18 +113,38 @@ final class Gaps {
         return gaps == null ? slot < floor() : gaps.has(index);
     }
 
+    /** Whether the slot is open, and requests for it have not kept missing. */
+    boolean isHopeful(long slot) {
+        SlotGaps gaps = open.get(slot);
+        return gaps != null && !gaps.patience.isProbing();
+    }
+
+    /** Nothing below this slot is asked for. */
+    long floor() {
+        return Math.max(firstSlot, tip.slot() - SLOTS_BEHIND);
+    }
+
+    /** As if the stream had brought nothing yet. */
+    void clear() {
+        slots.clear();
+        open.clear();
+        tip = new Tip();
+        lastSeen = null;
+        firstSlot = Long.MAX_VALUE;
+        listedFrom = Long.MAX_VALUE;
+        listedTo = Tip.NONE;
+        stalledBelow = Tip.NONE;
+        wasStill = false;
+    }
+
     void giveUp(SlotGaps gaps) {
-        if (open.remove(gaps.slot) != null && gaps.isKnownToExist()) {
+        if (open.remove(gaps.slot, gaps) && gaps.isKnownToExist()) {
             outcomes.increment(Outcome.ABANDONED);
         }
     }
 
     private long lastAskable() {
         return tip.slot() - (isStalled() ? settings.stalledSlotLag() : settings.slotLag());
-    }
-
-    private long floor() {
-        return Math.max(firstSlot, tip.slot() - SLOTS_BEHIND);
     }
 
     /** History from before the start is no gap. Only the first moments say where that was, so a replay cannot. */

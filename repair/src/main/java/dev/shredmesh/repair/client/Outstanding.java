@@ -29,7 +29,7 @@ final class Outstanding {
     /** One request. */
     static final class Sent {
         final Query query;
-        final SlotGaps gaps;
+        final Errand errand;
         final PeerHealth peer;
         final int nonce;
         final long sentNs;
@@ -41,9 +41,9 @@ final class Outstanding {
         private boolean isOwed = true;
         private boolean isReleased;
 
-        private Sent(Query query, SlotGaps gaps, PeerHealth peer, int nonce, long sentNs) {
+        private Sent(Query query, Errand errand, PeerHealth peer, int nonce, long sentNs) {
             this.query = query;
-            this.gaps = gaps;
+            this.errand = errand;
             this.peer = peer;
             this.nonce = nonce;
             this.sentNs = sentNs;
@@ -67,17 +67,17 @@ final class Outstanding {
         return unanswered;
     }
 
-    Sent add(Query query, SlotGaps gaps, PeerHealth peer, long nowNs) {
+    Sent add(Query query, Errand errand, PeerHealth peer, long nowNs) {
         int nonce;
         do {
             nonce = random.nextInt();
         } while (byNonce.containsKey(nonce));
-        Sent sent = new Sent(query, gaps, peer, nonce, nowNs);
+        Sent sent = new Sent(query, errand, peer, nonce, nowNs);
         byNonce.put(nonce, sent);
         awaited.add(sent);
         unanswered++;
         peer.onAsked();
-        gaps.onAsked(query);
+        errand.onAsked(query);
         return sent;
     }
 
@@ -87,9 +87,15 @@ final class Outstanding {
     }
 
     void onReply(Sent sent, ShredView shred, long nowNs) {
-        if (sent.replies++ == 0) {
+        if (sent.replies == 0) {
             sent.replySlot = shred.slot();
             sent.replyIndex = shred.index();
+        }
+        onReply(sent, nowNs);
+    }
+
+    void onReply(Sent sent, long nowNs) {
+        if (sent.replies++ == 0) {
             sent.peer.onAnswer(sent.sentNs, nowNs);
             stopOwing(sent);
         }
@@ -132,7 +138,7 @@ final class Outstanding {
 
     private void release(Sent sent) {
         sent.isReleased = true;
-        sent.gaps.release(sent.query);
+        sent.errand.release(sent.query);
         stopOwing(sent);
     }
 

@@ -1,6 +1,8 @@
 package dev.shredmesh.repair.client;
 
+import dev.shredmesh.repair.codec.BlockReply;
 import dev.shredmesh.repair.codec.Query;
+import dev.shredmesh.repair.codec.Reply;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.leader.LeaderSchedule;
 import dev.shredmesh.wire.metric.Metrics;
@@ -15,6 +17,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Asks for what the stream has not brought and recovery cannot rebuild, newest slots first. One thread owns it, apart
@@ -39,6 +42,7 @@ public final class RepairClient {
     private final PeerSample peers;
     private final Outstanding outstanding;
     private final ClientCounters counters;
+    private @Nullable WantedBlocks blocks;
     private long nextTickNs;
     private long restNs;
     private int allowance;
@@ -72,6 +76,22 @@ public final class RepairClient {
     /** For a node without a client, whose counters then read 0. */
     public static void declareMetrics(Metrics metrics) {
         new ClientCounters(metrics);
+        WantedBlocks.outcomes(metrics);
+        WantedBlocks.drops(metrics);
+    }
+
+    /** From now on these are fetched too, by their ids. */
+    public void fetch(WantedBlocks wanted) {
+        blocks = wanted;
+    }
+
+    /** For a cluster that has begun anew: forgets every slot, and follows the next that the stream brings. */
+    public void startOver() {
+        sightings.drain();
+        gaps.clear();
+        if (blocks != null) {
+            blocks.clear();
+        }
     }
 
     /** Must hear of every admitted shred. One other thread may call it; it neither blocks nor allocates. */
@@ -85,13 +105,19 @@ public final class RepairClient {
     }
 
     public void onDatagram(InetSocketAddress from, DirectBuffer buffer, int offset, int length, long nowNs) {
-        if (PingPong.REPAIR.isPing(buffer, offset, length)) {
+        if (PingPong.REPAIR.isPing(buffer, offset, length) || BlockReply.isPing(buffer, offset, length)) {
             PeerHealth pinger = peers.find(PingPong.sender(buffer, offset));
             if (requester.pong(pinger, from, buffer, offset, nowNs) && pinger != null && !pinger.isAnswering(nowNs)) {
                 outstanding.releaseAllOf(pinger);
             }
-        } else if (requester.takeReply(outstanding, buffer, offset, length, nowNs)) {
-            admission.onDatagram(from, buffer, offset, ShredView.DATA_LENGTH);
+        } else if (length != Reply.LENGTH) {
+            requester.takeProof(outstanding, buffer, offset, length, nowNs);
+        } else {
+            Errand errand = requester.takeShred(outstanding, buffer, offset, nowNs);
+            if (errand != null) {
+                DatagramHandler to = errand instanceof BlockGaps block ? block.admission : admission;
+                to.onDatagram(from, buffer, offset, ShredView.DATA_LENGTH);
+            }
         }
     }
 
@@ -107,6 +133,9 @@ public final class RepairClient {
         restNs = REST_NS;
         allowance = gaps.isStalled() ? ClientSettings.MAX_REQUESTS_PER_TICK : settings.requestsPerTick();
         askForGaps(nowNs);
+        if (blocks != null) {
+            blocks.askEach(gaps, settings.settleNs(), nowNs, block -> ask(block, nowNs));
+        }
         return Math.min(REST_NS, Math.max(settings.tickNs(), outstanding.isAwaiting() ? 0 : restNs));
     }
 
@@ -187,9 +216,49 @@ public final class RepairClient {
         return peers.hasRoom() && !outstanding.isFull();
     }
 
+    /** False if no more requests can be sent in this tick. */
+    private boolean ask(BlockGaps block, long nowNs) {
+        long slot = block.block.slot();
+        if (!block.patience.mayAsk(nowNs) || leaders.leaderOf(slot) == null) {
+            return true;
+        }
+        peers.maintain(nowNs);
+        while (allowance > 0 && !outstanding.isFull() && block.patience.mayAsk(nowNs)) {
+            Query query = block.next();
+            PeerHealth peer = query == null ? null : peers.choose(slot, block.patience);
+            if (query == null || peer == null) {
+                break;
+            }
+            requester.send(outstanding.add(query, block, peer, nowNs));
+            allowance--;
+        }
+        return allowance > 0;
+    }
+
     private void judge(Outstanding.Sent request, long nowNs) {
+        if (request.errand instanceof BlockGaps block) {
+            judge(request, block, nowNs);
+        } else if (request.errand instanceof SlotGaps slot) {
+            judge(request, slot, nowNs);
+        }
+    }
+
+    /** Silence does not count against a peer: it may serve slots well, and know no block ids. */
+    private void judge(Outstanding.Sent request, BlockGaps block, long nowNs) {
+        if (request.replies > 0) {
+            boolean isHit = block.hasGained(request.query, nowNs);
+            request.peer.onOutcome(isHit, request.sentNs, nowNs);
+            if (isHit) {
+                return;
+            }
+        }
+        counters.timeouts.increment();
+        block.patience.onMiss(request.peer.peer.key(), request.sentNs, nowNs);
+    }
+
+    private void judge(Outstanding.Sent request, SlotGaps slot, long nowNs) {
         boolean isHit = request.replies > 0 && gaps.has(request.replySlot, request.replyIndex);
-        SlotGaps slot = request.gaps;
+
         // Silence about a slot that may have no block is not the peer's fault.
         if (isHit || slot.isKnownToExist()) {
             request.peer.onOutcome(isHit, request.sentNs, nowNs);

@@ -1,6 +1,7 @@
 package dev.shredmesh.repair.client;
 
 import dev.shredmesh.repair.client.ClientCounters.Ignored;
+import dev.shredmesh.repair.codec.BlockReply;
 import dev.shredmesh.repair.codec.Reply;
 import dev.shredmesh.repair.codec.Request;
 import dev.shredmesh.wire.key.Signer;
@@ -9,6 +10,8 @@ import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.DatagramSink;
 import dev.shredmesh.wire.ping.PingPong;
 import dev.shredmesh.wire.rate.TokenBucket;
+import dev.shredmesh.wire.shred.MerkleHasher;
+import dev.shredmesh.wire.shred.MerkleTree;
 import dev.shredmesh.wire.shred.ShredChecks;
 import dev.shredmesh.wire.shred.ShredView;
 import java.net.InetSocketAddress;
@@ -26,6 +29,8 @@ public final class Requester {
     private final EpochClock clock;
     private final DatagramSink sink;
     private final ShredView shred = new ShredView();
+    private final MerkleTree tree = new MerkleTree();
+    private final MerkleHasher hasher = new MerkleHasher();
     /** Apart, so that pings from elsewhere cannot use up the checks of those from a peer's own address. */
     private final TokenBucket checksFromPeers;
 
@@ -54,23 +59,40 @@ public final class Requester {
         }
     }
 
-    /** Whether the datagram is a reply that fits an outstanding request. One that does not fit cancels its nonce. */
-    boolean takeReply(Outstanding outstanding, DirectBuffer buffer, int offset, int length, long nowNs) {
-        if (length != Reply.LENGTH) {
-            return ignore(Ignored.MALFORMED);
-        }
+    /** What the shred was asked for; null unless it fits an outstanding request. One that does not fit cancels its nonce. */
+    @Nullable
+    Errand takeShred(Outstanding outstanding, DirectBuffer buffer, int offset, long nowNs) {
         Outstanding.Sent request = outstanding.find(Reply.nonce(buffer, offset));
         if (request == null) {
-            return ignore(Ignored.UNKNOWN_NONCE);
+            ignore(Ignored.UNKNOWN_NONCE);
+            return null;
         }
         if (ShredChecks.checkFormat(shred.wrap(buffer, offset), ShredView.DATA_LENGTH) != null
-                || !request.query.isAnsweredBy(shred)) {
+                || !request.query.isAnsweredBy(shred)
+                || (request.errand instanceof BlockGaps block && !isOf(block))) {
             outstanding.cancel(request);
-            return ignore(Ignored.WRONG_SHRED);
+            ignore(Ignored.WRONG_SHRED);
+            return null;
         }
         outstanding.onReply(request, shred, nowNs);
         counters.replies.increment();
-        return true;
+        return request.errand;
+    }
+
+    /** Takes any datagram that is neither a ping nor of a shred's length. */
+    void takeProof(Outstanding outstanding, DirectBuffer buffer, int offset, int length, long nowNs) {
+        Outstanding.Sent request =
+                BlockReply.isPossibleLength(length) ? outstanding.find(BlockReply.nonce(buffer, offset, length)) : null;
+        if (request == null || request.query.kind().isForShreds()) {
+            ignore(Ignored.MALFORMED);
+        } else if (request.errand instanceof BlockGaps block
+                && block.takeProof(request.query, buffer, offset, length, nowNs)) {
+            outstanding.onReply(request, nowNs);
+            counters.replies.increment();
+        } else {
+            outstanding.cancel(request);
+            ignore(Ignored.BAD_PROOF);
+        }
     }
 
     /** Answers only a peer of the sample, and at its known address: a ping's source may be forged. */
@@ -86,6 +108,11 @@ public final class Requester {
                 sink.send(pinger.peer.address(), PingPong.REPAIR.pong(self, ping, offset), 0, PingPong.LENGTH);
         (wasSent ? counters.pongs : counters.sendErrors).increment();
         return wasSent;
+    }
+
+    private boolean isOf(BlockGaps block) {
+        tree.resetTo(shred, hasher);
+        return block.hasRoot(shred.index(), tree.root());
     }
 
     private boolean ignore(Ignored reason) {

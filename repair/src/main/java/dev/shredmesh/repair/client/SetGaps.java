@@ -29,6 +29,14 @@ final class SetGaps {
         }
     }
 
+    /** Takes a mask of all 64 leaves, the data shreds first. True if any is new. */
+    boolean seeAll(long leaves) {
+        int before = held();
+        data |= (int) leaves;
+        code |= (int) (leaves >>> DATA_PER_SET);
+        return held() > before;
+    }
+
     boolean has(int index) {
         return (data & bit(index)) != 0;
     }

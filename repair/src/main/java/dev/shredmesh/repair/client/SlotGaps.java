@@ -11,7 +11,7 @@ import org.agrona.collections.IntArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** What one slot still lacks, and which request would fill it next. It may be a slot of which nothing was seen. */
-final class SlotGaps {
+final class SlotGaps implements Errand {
     /** Answers come in bursts: what one of them reveals may be in the next datagram. */
     static final long BURST_NS = TimeUnit.MILLISECONDS.toNanos(10);
 
@@ -130,7 +130,8 @@ final class SlotGaps {
         return null;
     }
 
-    void onAsked(Query query) {
+    @Override
+    public void onAsked(Query query) {
         patience.onAsked();
         if (query.kind() != RequestKind.WINDOW_INDEX) {
             askedTail = query.index();
@@ -142,8 +143,8 @@ final class SlotGaps {
         }
     }
 
-    /** The request no longer stands for what it asked. */
-    void release(Query query) {
+    @Override
+    public void release(Query query) {
         patience.onReleased();
         if (query.kind() != RequestKind.WINDOW_INDEX && askedTail == query.index()) {
             askedTail = NONE;

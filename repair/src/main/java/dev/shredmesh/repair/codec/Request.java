@@ -2,17 +2,20 @@ package dev.shredmesh.repair.codec;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
+import dev.shredmesh.wire.entry.BlockId;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.key.Signer;
 import dev.shredmesh.wire.key.Verifier;
 import dev.shredmesh.wire.shred.ShredView;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
- * Writes and reads signed requests: tag, signature, sender, recipient, timestamp, nonce, slot and index. The signature
- * covers all but itself. The readers are for a datagram whose length has been checked against its kind's.
+ * Writes and reads signed requests: tag, signature, sender, recipient, timestamp, nonce, slot, and what else the kind
+ * names. The signature covers all but itself. The readers are for a datagram whose length has
+ * been checked against its kind's.
  */
 public final class Request {
     private static final int TAG_LENGTH = 4;
@@ -22,7 +25,7 @@ public final class Request {
     private static final int TIMESTAMP = 132;
     private static final int NONCE = 140;
     private static final int SLOT = 144;
-    private static final int INDEX = 152;
+    private static final int BODY = 152;
 
     private Request() {}
 
@@ -35,8 +38,14 @@ public final class Request {
         request.putLong(TIMESTAMP, epochMs, LITTLE_ENDIAN);
         request.putInt(NONCE, nonce, LITTLE_ENDIAN);
         request.putLong(SLOT, query.slot(), LITTLE_ENDIAN);
-        if (query.kind() != RequestKind.ORPHAN) {
-            request.putLong(INDEX, query.index(), LITTLE_ENDIAN);
+        ByteBuffer body = ByteBuffer.wrap(bytes).order(LITTLE_ENDIAN).position(BODY);
+        switch (query.kind()) {
+            case WINDOW_INDEX, HIGHEST_WINDOW_INDEX -> body.putLong(query.index());
+            case ORPHAN -> {}
+            case PARENT_AND_FEC_SET_COUNT -> body.put(query.block().id().toBytes());
+            case FEC_SET_ROOT -> body.put(query.block().id().toBytes()).putInt(query.index());
+            case WINDOW_INDEX_FOR_BLOCK_ID ->
+                body.putInt(query.index()).put(query.block().id().toBytes());
         }
         request.putBytes(SIGNATURE, sender.sign(signedPart(bytes)));
         return bytes;
@@ -68,10 +77,26 @@ public final class Request {
 
     /** An index that no shred can have is read as {@link ShredView#INDEX_LIMIT}, so it never wraps to a real one. */
     public static Query query(RequestKind kind, DirectBuffer buffer, int offset) {
-        long index = kind == RequestKind.ORPHAN ? 0 : buffer.getLong(offset + INDEX, LITTLE_ENDIAN);
+        int at = offset + BODY;
+        long index =
+                switch (kind) {
+                    case WINDOW_INDEX, HIGHEST_WINDOW_INDEX -> buffer.getLong(at, LITTLE_ENDIAN);
+                    case ORPHAN, PARENT_AND_FEC_SET_COUNT -> 0;
+                    case FEC_SET_ROOT -> buffer.getInt(at + BlockId.LENGTH, LITTLE_ENDIAN);
+                    case WINDOW_INDEX_FOR_BLOCK_ID -> buffer.getInt(at, LITTLE_ENDIAN);
+                };
+        BlockId blockId =
+                switch (kind) {
+                    case WINDOW_INDEX, HIGHEST_WINDOW_INDEX, ORPHAN -> null;
+                    case PARENT_AND_FEC_SET_COUNT, FEC_SET_ROOT -> BlockId.read(buffer, at);
+                    case WINDOW_INDEX_FOR_BLOCK_ID -> BlockId.read(buffer, at + Integer.BYTES);
+                };
         boolean isPossible = Long.compareUnsigned(index, ShredView.INDEX_LIMIT) < 0;
         return new Query(
-                kind, buffer.getLong(offset + SLOT, LITTLE_ENDIAN), isPossible ? (int) index : ShredView.INDEX_LIMIT);
+                kind,
+                buffer.getLong(offset + SLOT, LITTLE_ENDIAN),
+                isPossible ? (int) index : ShredView.INDEX_LIMIT,
+                blockId);
     }
 
     /** Whether the request is signed by its sender. */

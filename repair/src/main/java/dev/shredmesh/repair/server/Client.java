@@ -11,11 +11,12 @@ final class Client {
     static final long ALLOW_LISTED = Long.MAX_VALUE;
 
     final Pubkey key;
-    final TokenBucket requests;
+
     /** The address at which the proof was last looked up, when the rank was too. */
     final Endpoint source = new Endpoint();
 
     InetSocketAddress address;
+    TokenBucket requests;
     long lookedUpNs;
     /** Its stake in lamports, or one of the two constants. */
     long rank;
@@ -27,5 +28,9 @@ final class Client {
         this.address = address;
         this.requests = new TokenBucket(requestsPerSec, requestsPerSec, nowNs);
         this.suspectUntilNs = nowNs;
+    }
+
+    boolean isAllowListed() {
+        return rank == ALLOW_LISTED;
     }
 }

@@ -10,6 +10,7 @@ import dev.shredmesh.wire.net.DatagramSink;
 import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.ping.PingCache;
 import dev.shredmesh.wire.ping.PingPong;
+import dev.shredmesh.wire.rate.TokenBucket;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashMap;
 import java.util.concurrent.TimeUnit;
@@ -26,13 +27,14 @@ final class PingGate {
     private static final long LOOK_UP_NS = TimeUnit.SECONDS.toNanos(1);
 
     private final LinkedHashMap<Pubkey, Client> clients = new LinkedHashMap<>(16, 0.75f, true);
-    private final ServerSettings settings;
+
     private final Stakes stakes;
     private final Verifier verifier;
     private final PingCache proofs;
     private final CheckAllowance requestChecks;
     private final CheckAllowance pongChecks;
     private final ServerCounters counters;
+    private ServerSettings settings;
 
     PingGate(
             ServerSettings settings,
@@ -121,6 +123,18 @@ final class PingGate {
         return null;
     }
 
+    /** Proofs stay, so no client has to pong again. */
+    void settings(ServerSettings next, long nowNs) {
+        int rate = next.requestsPerPeerPerSec();
+        settings = next;
+        for (Client client : clients.values()) {
+            client.rank = rankOf(client.key);
+            if (client.requests.capacity() != rate) {
+                client.requests = new TokenBucket(rate, rate, nowNs);
+            }
+        }
+    }
+
     int size() {
         return proofs.size();
     }
@@ -129,7 +143,11 @@ final class PingGate {
         client.address = address;
         client.source.set(address);
         client.lookedUpNs = nowNs;
-        client.rank = settings.allowlist().contains(client.key) ? Client.ALLOW_LISTED : stakes.lamportsOf(client.key);
+        client.rank = rankOf(client.key);
         return client;
+    }
+
+    private long rankOf(Pubkey key) {
+        return settings.allowlist().contains(key) ? Client.ALLOW_LISTED : stakes.lamportsOf(key);
     }
 }

@@ -1,10 +1,15 @@
 package dev.shredmesh.repair.server;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
+import dev.shredmesh.repair.block.HeldBlocks;
+import dev.shredmesh.repair.codec.BlockReply;
 import dev.shredmesh.repair.codec.Query;
 import dev.shredmesh.repair.codec.Reply;
 import dev.shredmesh.repair.codec.Request;
 import dev.shredmesh.repair.codec.RequestKind;
 import dev.shredmesh.ringcache.ShredCache;
+import dev.shredmesh.wire.entry.BlockTree;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.key.Signer;
 import dev.shredmesh.wire.key.Verifier;
@@ -25,7 +30,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serves WindowIndex, HighestWindowIndex and Orphan from the cache. One thread owns it.
+ * Serves every {@link RequestKind} from the cache. One thread owns it.
  *
  * <p>A request meets the cheap checks as it arrives, and then waits by rank for budget. Its signature is checked last,
  * when there is both a shred and the budget to send it, so a flood costs few more checks than there are replies.
@@ -40,6 +45,7 @@ public final class RepairServer {
     private static final long SUSPECT_NS = TimeUnit.MINUTES.toNanos(1);
 
     private static final int PONG_TAG = 7;
+    private static final int MISS = 0;
 
     private final Pubkey self;
     private final Verifier verifier;
@@ -48,12 +54,14 @@ public final class RepairServer {
     private final ServerCounters counters;
     private final PingGate gate;
     private final RequestQueue queue;
-    private final Budget budget;
+
     private final TokenBucket forgeries;
     private final DatagramSink pingSink = this::sendPing;
     private final UnsafeBuffer request = new UnsafeBuffer(0, 0);
     private final UnsafeBuffer reply = new UnsafeBuffer(new byte[Reply.LENGTH]);
     private final ShredView shred = new ShredView().wrap(reply, 0);
+    private final DatagramSink blockPingSink = this::sendBlockPing;
+    private Budget budget;
     private long nowNs;
 
     /**
@@ -61,7 +69,13 @@ public final class RepairServer {
      *
      * @param isStrict whether each byte costs ten now
      */
-    public record Sources(ShredCache.Reader cache, Stakes stakes, BooleanSupplier isStrict, EpochClock clock) {}
+    public record Sources(
+            ShredCache.Reader cache, HeldBlocks blocks, Stakes stakes, BooleanSupplier isStrict, EpochClock clock) {
+        /** For a server that knows no block by its id. */
+        public Sources(ShredCache.Reader cache, Stakes stakes, BooleanSupplier isStrict, EpochClock clock) {
+            this(cache, new HeldBlocks(), stakes, isStrict, clock);
+        }
+    }
 
     /** Outside a simulation, {@code random} must be a secure one. */
     public RepairServer(
@@ -87,6 +101,12 @@ public final class RepairServer {
     /** For a node without a server, whose counters then read 0. */
     public static void declareMetrics(Metrics metrics) {
         new ServerCounters(metrics, () -> 0);
+    }
+
+    /** Replaces the budgets and the allow-list. Waiting requests and proven clients stay. */
+    public void settings(ServerSettings settings, long nowNs) {
+        budget = new Budget(settings, nowNs);
+        gate.settings(settings, nowNs);
     }
 
     /** Takes one datagram. A request is answered by a later {@link #serve}. */
@@ -151,12 +171,12 @@ public final class RepairServer {
         Pubkey sender = Request.sender(buffer, offset);
         Client client = gate.provenClient(sender, from, nowNs);
         if (client == null) {
-            return gate.challenge(sender, from, buffer, offset, length, pingSink, nowNs);
+            return gate.challenge(sender, from, buffer, offset, length, pingSinkFor(kind), nowNs);
         }
         if (isShunned(client)) {
             return Refusal.FORGER;
         }
-        if (!client.requests.tryTake(1, nowNs)) {
+        if (!client.isAllowListed() && !client.requests.tryTake(1, nowNs)) {
             return Refusal.PEER_RATE;
         }
         queue.offer(client, kind, buffer, offset, nowNs);
@@ -171,24 +191,54 @@ public final class RepairServer {
         counters.handled.increment();
         request.wrap(waiting.request());
         Query query = Request.query(waiting.kind(), request, 0);
-        if (!find(query)) {
+        int nonce = Request.nonce(request, 0);
+        sources.cache.withholdPrivate(!waiting.client().isAllowListed());
+        int length = write(query, nonce);
+        if (length == MISS) {
             counters.misses.increment();
         } else if (isGenuine(waiting)) {
-            Reply.putNonce(reply, 0, Request.nonce(request, 0));
             int left = query.kind().maxReplies();
             boolean wasSent;
             do {
-                wasSent = sendReply(waiting);
-            } while (wasSent && --left > 0 && shred.slot() > 0 && find(Query.highest(shred.parentSlot(), 0)));
-            gate.pingIfDue(waiting.client().key, waiting.address(), pingSink, nowNs);
+                wasSent = sendReply(waiting, length);
+            } while (wasSent
+                    && --left > 0
+                    && shred.slot() > 0
+                    && write(Query.highest(shred.parentSlot(), 0), nonce) != MISS);
+            gate.pingIfDue(waiting.client().key, waiting.address(), pingSinkFor(query.kind()), nowNs);
         }
     }
 
-    /** Copies the shred into the reply. */
-    private boolean find(Query query) {
-        return query.kind() == RequestKind.WINDOW_INDEX
-                ? sources.cache.copy(query.slot(), query.index(), nowNs, reply, 0)
-                : sources.cache.copyHighest(query.slot(), query.index(), nowNs, reply, 0) != ShredCache.MISSING;
+    /** Writes the reply, and returns its length. */
+    private int write(Query query, int nonce) {
+        long slot = query.slot();
+        int index = query.index();
+        return switch (query.kind()) {
+            case WINDOW_INDEX -> finishShred(sources.cache.copy(slot, index, nowNs, reply, 0), nonce);
+            case HIGHEST_WINDOW_INDEX, ORPHAN ->
+                finishShred(sources.cache.copyHighest(slot, index, nowNs, reply, 0) != ShredCache.MISSING, nonce);
+            case PARENT_AND_FEC_SET_COUNT, FEC_SET_ROOT, WINDOW_INDEX_FOR_BLOCK_ID -> writeOfBlock(query, nonce);
+        };
+    }
+
+    private int writeOfBlock(Query query, int nonce) {
+        BlockTree tree = sources.blocks.find(query.block());
+        int set = query.index() / ShredView.DATA_PER_SET;
+        if (tree == null || set >= tree.setCount()) {
+            return MISS;
+        }
+        if (query.kind() == RequestKind.PARENT_AND_FEC_SET_COUNT) {
+            return BlockReply.putParent(reply, tree, nonce);
+        }
+        if (query.kind() == RequestKind.FEC_SET_ROOT) {
+            return query.index() % ShredView.DATA_PER_SET == 0 ? BlockReply.putRoot(reply, tree, set, nonce) : MISS;
+        }
+        return finishShred(sources.cache.copy(query.slot(), query.index(), tree.leaf(set), nowNs, reply, 0), nonce);
+    }
+
+    private int finishShred(boolean wasCopied, int nonce) {
+        Reply.putNonce(reply, 0, nonce);
+        return wasCopied ? Reply.LENGTH : MISS;
     }
 
     private boolean isGenuine(RequestQueue.Waiting waiting) {
@@ -207,13 +257,24 @@ public final class RepairServer {
         return nowNs - client.suspectUntilNs < 0 && forgeries.available(nowNs) == 0;
     }
 
-    private boolean sendReply(RequestQueue.Waiting waiting) {
-        boolean wasSent = budget.trySpend(Reply.LENGTH, waiting.isUnstaked(), nowNs)
-                && send(waiting.address(), reply, 0, Reply.LENGTH);
+    private boolean sendReply(RequestQueue.Waiting waiting, int length) {
+        boolean wasSent =
+                budget.trySpend(length, waiting.isUnstaked(), nowNs) && send(waiting.address(), reply, 0, length);
         if (wasSent) {
             counters.responses.increment();
         }
         return wasSent;
+    }
+
+    /** A client reads a ping as one of the replies that it awaits, and the two families number it differently. */
+    private DatagramSink pingSinkFor(RequestKind kind) {
+        return kind.isForShreds() ? pingSink : blockPingSink;
+    }
+
+    private boolean sendBlockPing(InetSocketAddress to, DirectBuffer ping, int offset, int length) {
+        reply.putBytes(0, ping, offset, length);
+        reply.putInt(0, BlockReply.PING_TAG, LITTLE_ENDIAN);
+        return sendPing(to, reply, 0, length);
     }
 
     private boolean sendPing(InetSocketAddress to, DirectBuffer ping, int offset, int length) {

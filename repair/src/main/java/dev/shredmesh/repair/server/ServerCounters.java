@@ -26,8 +26,8 @@ final class ServerCounters {
                 "sof_repair_serve_requests_enqueued_total", "Repair requests of proven peers that were queued.");
         handled = metrics.counter(
                 "sof_repair_serve_requests_handled_total", "Queued repair requests that were looked up in the cache.");
-        responses =
-                metrics.counter("sof_repair_serve_responses_sent_total", "Shreds sent in answer to repair requests.");
+        responses = metrics.counter(
+                "sof_repair_serve_responses_sent_total", "Shreds and proofs sent in answer to repair requests.");
         misses = metrics.counter(
                 "sof_repair_serve_cache_misses_total", "Repair requests for what the cache did not hold.");
         bytes = metrics.counter("sof_repair_serve_sent_bytes_total", "Bytes of the repair server's replies and pings.");

@@ -8,6 +8,8 @@ import java.util.Set;
  *
  * @param bytesPerSec all that it sends, in any one second
  * @param unstakedBytesPerSec the part of that for keys with no stake that are not allow-listed
+ * @param requestsPerPeerPerSec for each key that is not allow-listed
+ * @param allowlist keys that go first, are held to {@code bytesPerSec} alone, and may have a private feed's shreds
  */
 public record ServerSettings(
         long bytesPerSec, long unstakedBytesPerSec, int requestsPerPeerPerSec, Set<Pubkey> allowlist) {

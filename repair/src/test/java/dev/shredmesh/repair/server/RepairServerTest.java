@@ -99,7 +99,7 @@ class RepairServerTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {0, 1, 2, 3, 4, 5, 6, 11, 12, 13, 14, 15, -1})
+    @ValueSource(ints = {0, 1, 2, 3, 4, 5, 6, 11, 15, -1})
     void otherTagsGetSilenceAndACounter(int tag) {
         UnsafeBuffer request = new UnsafeBuffer(client.proven().request(Query.orphan(100)));
         request.putInt(0, tag, ByteOrder.LITTLE_ENDIAN);

@@ -12,6 +12,7 @@ public final class Arrival {
     private static final int TRUSTED = 1;
     private static final int RESTRICTED = 2;
     private static final int CONFIDENTIAL = 4;
+    private static final int FINAL = 8;
 
     private final Endpoint source = new Endpoint();
     private Origin origin = Origin.FEED;
@@ -82,6 +83,15 @@ public final class Arrival {
 
     public Arrival confidential(boolean isConfidential) {
         return flag(CONFIDENTIAL, isConfidential);
+    }
+
+    /** Whether the shred is proven to be of a finalized block, which no number of rival versions may keep out. */
+    public boolean isOfFinalBlock() {
+        return (flags & FINAL) != 0;
+    }
+
+    public Arrival ofFinalBlock(boolean isOfFinalBlock) {
+        return flag(FINAL, isOfFinalBlock);
     }
 
     public void write(MutableDirectBuffer buffer, int offset) {

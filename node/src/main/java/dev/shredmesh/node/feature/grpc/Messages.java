@@ -75,6 +75,7 @@ final class Messages {
                             case SHREDS -> Evidence.EVIDENCE_SHREDS;
                             case DEPTH -> Evidence.EVIDENCE_DEPTH;
                             case FOOTER -> Evidence.EVIDENCE_FOOTER;
+                            case CERTIFICATE -> Evidence.EVIDENCE_CERTIFICATE;
                         });
         status.parentSlot().ifPresent(event.getStatusBuilder()::setParentSlot);
         return event.build();
