@@ -12,6 +12,8 @@ import java.net.Inet4Address;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,9 +28,12 @@ final class Destination implements SendBatch.Results, AutoCloseable {
     private final Network network;
     private final Map<Boolean, UdpSocket> socketByIsIpv4 = new HashMap<>();
     private final Map<UdpSocket, SendBatch> batches = new HashMap<>();
-    private Route route = new Route(this, new Endpoint(), null);
+    private final Route nowhere = new Route(this, new Endpoint(), null);
+    private Route route = nowhere;
+    private String trouble = "does not resolve";
+    private boolean isSettled = true;
 
-    /** What the relay needs to send. Without a batch the name has not resolved, and every shred counts as failed. */
+    /** What the relay needs to send. Without a batch there is no way yet, and every shred counts as failed. */
     record Route(
             SendBatch.Results results,
             Endpoint endpoint,
@@ -41,23 +46,53 @@ final class Destination implements SendBatch.Results, AutoCloseable {
         this.network = network;
     }
 
-    /** A socket that the relay may be using stays open. */
-    void routeTo(InetSocketAddress address) throws IOException {
+    /** Opens the socket for this address, if need be. One that the relay may be using stays open. */
+    UdpSocket socketFor(InetSocketAddress address) throws IOException {
         boolean isIpv4 = address.getAddress() instanceof Inet4Address;
         UdpSocket socket = socketByIsIpv4.get(isIpv4);
         if (socket == null) {
             socket = network.bind(new InetSocketAddress(IpLiteral.parse(isIpv4 ? "0.0.0.0" : "::"), 0));
             socketByIsIpv4.put(isIpv4, socket);
         }
-        route = new Route(this, Endpoint.of(address), batches.computeIfAbsent(socket, open -> open.newSendBatch(this)));
+        return socket;
+    }
+
+    /** A group whose interface is absent gets nothing, rather than a paid feed by the default route. */
+    void routeTo(InetSocketAddress address, ForwardSettings settings) {
+        try {
+            UdpSocket socket = socketFor(address);
+            if (address.getAddress().isMulticastAddress()) {
+                socket.sendToGroupsBy(settings.multicastDevice(), settings.multicastTtl());
+            }
+            route = new Route(
+                    this, Endpoint.of(address), batches.computeIfAbsent(socket, open -> open.newSendBatch(this)));
+            trouble = "";
+            isSettled = !address.getAddress().isMulticastAddress();
+        } catch (IOException e) {
+            route = nowhere;
+            trouble = "cannot be reached (" + e.getMessage() + ")";
+            isSettled = false;
+        }
     }
 
     Route route() {
         return route;
     }
 
-    boolean isResolved() {
-        return route.batch != null;
+    /** False if routing it again may change something. */
+    boolean isSettled() {
+        return isSettled;
+    }
+
+    IntStream localPorts() {
+        return socketByIsIpv4.values().stream()
+                .mapToInt(socket -> socket.localAddress().getPort());
+    }
+
+    Optional<String> warning() {
+        return trouble.isEmpty()
+                ? Optional.empty()
+                : Optional.of("The destination " + name + " " + trouble + ", and gets nothing: check SOF_FORWARD_TO.");
     }
 
     @Override

@@ -8,6 +8,7 @@ import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -36,8 +37,9 @@ public final class Destinations implements AutoCloseable {
     private final NameResolver resolver;
     private final Destination removed;
     private Map<HostPort, Destination> current = new LinkedHashMap<>();
-    private List<HostPort> listed = List.of();
+    private ForwardSettings listed = ForwardSettings.NOWHERE;
     private List<HostPort> discovered = List.of();
+    private volatile int[] ownPorts = {};
     private boolean isClosed;
 
     Destinations(Forwarder forwarder, Network network, NameResolver resolver, Metrics metrics) {
@@ -73,9 +75,19 @@ public final class Destinations implements AutoCloseable {
         reroute();
     }
 
-    /** Looks up the names that are due. */
+    /** Each second: looks up the names that are due, and follows the interface of multicast groups. */
     synchronized void refresh() {
-        lookUp(listed);
+        lookUp(listed.destinations());
+        if (current.values().stream().allMatch(Destination::isSettled)) {
+            notePorts(Stream.of());
+        } else {
+            reroute();
+        }
+    }
+
+    /** From the relay thread: whether a destination is sent to from this port, or was a moment ago. */
+    boolean isOwnPort(int port) {
+        return Arrays.binarySearch(ownPorts, port) >= 0;
     }
 
     synchronized boolean isEmpty() {
@@ -94,9 +106,7 @@ public final class Destinations implements AutoCloseable {
 
     synchronized List<String> warnings() {
         return current.values().stream()
-                .filter(destination -> !destination.isResolved())
-                .map(destination -> "The destination " + destination.name
-                        + " does not resolve, and gets nothing: check SOF_FORWARD_TO.")
+                .flatMap(destination -> destination.warning().stream())
                 .toList();
     }
 
@@ -123,7 +133,7 @@ public final class Destinations implements AutoCloseable {
         for (HostPort name : settings.destinations()) {
             try {
                 if (name.isLiteral() && !current.containsKey(name)) {
-                    opened.computeIfAbsent(name, this::newDestination).routeTo(name.resolve());
+                    opened.computeIfAbsent(name, this::newDestination).socketFor(name.resolve());
                 }
             } catch (IOException e) {
                 change.discard();
@@ -139,9 +149,9 @@ public final class Destinations implements AutoCloseable {
                 destination.close();
             }
         });
-        listed = settings.destinations();
+        listed = settings;
         reroute();
-        refresh();
+        lookUp(listed.destinations());
     }
 
     private CompletableFuture<?>[] lookUp(List<HostPort> names) {
@@ -155,30 +165,32 @@ public final class Destinations implements AutoCloseable {
         Map<HostPort, Destination> former = current;
         current = new LinkedHashMap<>();
         if (!isClosed) {
-            Stream.concat(listed.stream(), discovered.stream())
+            Stream.concat(listed.destinations().stream(), discovered.stream())
                     .distinct()
                     .forEach(name ->
                             current.put(name, former.containsKey(name) ? former.remove(name) : newDestination(name)));
         }
         Set<InetSocketAddress> served = new HashSet<>();
-        forwarder.routes(current.values().stream()
+        List<Destination.Route> routes = current.values().stream()
                 .filter(destination -> follow(destination).map(served::add).orElse(true))
                 .map(Destination::route)
-                .toList());
+                .toList();
+        notePorts(former.values().stream());
+        forwarder.routes(routes);
         former.values().forEach(this::retire);
     }
 
     private Optional<InetSocketAddress> follow(Destination destination) {
-        try {
-            Optional<InetSocketAddress> address = resolver.addressOf(destination.name);
-            if (address.isPresent()) {
-                destination.routeTo(address.get());
-            }
-            return address;
-        } catch (IOException noSocket) {
-            // It keeps its former route, or has none and is named in the warnings.
-            return Optional.empty();
-        }
+        Optional<InetSocketAddress> address = resolver.addressOf(destination.name);
+        address.ifPresent(known -> destination.routeTo(known, listed));
+        return address;
+    }
+
+    private void notePorts(Stream<Destination> leaving) {
+        ownPorts = Stream.concat(current.values().stream(), leaving)
+                .flatMapToInt(Destination::localPorts)
+                .sorted()
+                .toArray();
     }
 
     private Destination newDestination(HostPort name) {

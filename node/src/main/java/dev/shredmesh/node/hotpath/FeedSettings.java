@@ -1,48 +1,78 @@
 package dev.shredmesh.node.hotpath;
 
+import dev.shredmesh.node.platform.net.Devices;
+import dev.shredmesh.node.platform.net.Group;
 import dev.shredmesh.node.platform.settings.HostPort;
 import dev.shredmesh.node.platform.settings.PortRange;
 import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.wire.net.Cidr;
-import dev.shredmesh.wire.net.IpLiteral;
-import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 
 /**
- * The operator's own feeds.
+ * The operator's own feeds, and the taps.
  *
- * @param allowed the senders heard on {@code binds}; empty for all
+ * @param allowed the senders heard on {@code binds} and {@code groups}; empty for all
+ * @param isVerified whether those two have the leader's signature checked. A tap always has
+ * @param isPrivate whether what only those two have brought is kept from strangers
  * @param turbinePorts a feed from any other source port may be a private one
  */
 public record FeedSettings(
         List<HostPort> binds,
-        List<InetSocketAddress> groups,
-        Optional<String> device,
+        List<Group> groups,
+        List<Tap> taps,
         List<Cidr> allowed,
         boolean isVerified,
+        boolean isPrivate,
         List<PortRange> turbinePorts) {
 
     static final Set<String> RELOADABLE = Set.of("SOF_INGEST_ALLOW");
+
+    private static final int MAX_TAPS = 8;
+
+    /** Another program's UDP port. */
+    public record Tap(String device, int port) {
+        static Tap parse(String text) {
+            int colon = text.lastIndexOf(':');
+            if (colon < 0) {
+                throw new IllegalArgumentException("expected INTERFACE:PORT, such as eth0:8002");
+            }
+            String device = text.substring(0, colon).strip();
+            if (device.matches("\\d+(\\.\\d+){3}|\\[.*")) {
+                throw new IllegalArgumentException("expected an interface's name, not an address, such as eth0:8002");
+            }
+            return new Tap(Devices.parseName(device), (int)
+                    Values.whole(text.substring(colon + 1).strip(), 1, PortRange.MAX_PORT));
+        }
+
+        @Override
+        public String toString() {
+            return device + ":" + port;
+        }
+    }
 
     private enum TrustMode {
         PUBLIC_UNTRUSTED,
         TRUSTED_RAW_SHRED_PROVIDER
     }
 
-    static FeedSettings of(Settings settings) {
-        List<HostPort> binds =
-                settings.list("SOF_BIND", "0.0.0.0:8001", HostPort::parseBind, "Where shreds come in: a list, or off.");
-        List<InetSocketAddress> groups =
-                settings.list("SOF_MULTICAST", "", FeedSettings::group, "Multicast groups to join, as GROUP:PORT.");
-        Optional<String> device = settings.optional(
-                "SOF_MULTICAST_INTERFACE", text -> text, "The name of the interface that joins them.");
-        if (!groups.isEmpty() && device.isEmpty()) {
-            throw settings.invalid(
-                    "SOF_MULTICAST_INTERFACE", "expected the name of the interface for SOF_MULTICAST, such as eth0");
+    public static FeedSettings of(Settings settings) {
+        List<Tap> taps = settings.list(
+                "SOF_TAP",
+                "",
+                Tap::parse,
+                "Copies the shreds that arrive for another program, as INTERFACE:PORT; at most 8. It needs CAP_NET_RAW.");
+        if (taps.size() > MAX_TAPS) {
+            throw settings.invalid("SOF_TAP", "expected at most " + MAX_TAPS + " taps");
         }
+        // Beside a validator the usual port is taken, or will be.
+        List<HostPort> binds = settings.list(
+                "SOF_BIND",
+                taps.isEmpty() ? "0.0.0.0:8001" : "off",
+                HostPort::parseBind,
+                "Where shreds come in: a list, or off. With SOF_TAP the default is off.");
+        MulticastSettings multicast = MulticastSettings.of(settings);
         List<Cidr> allowed = settings.list(
                 "SOF_INGEST_ALLOW",
                 "",
@@ -58,28 +88,25 @@ public record FeedSettings(
                 () -> mode == TrustMode.PUBLIC_UNTRUSTED,
                 Values::bool,
                 "Overrides the trust mode.");
+        boolean isPrivate = settings.bool(
+                "SOF_FEED_PRIVATE",
+                multicast.hasPreset(),
+                "Shreds known only from SOF_BIND or multicast go to destinations and SOF_ALLOWLIST alone. For doublezero,"
+                        + " true.");
         List<PortRange> turbinePorts = settings.list(
                 "SOF_UDP_RELAY_SOURCE_PORTS",
                 "8000-10000",
                 PortRange::parse,
                 "Source ports that count as Turbine for the mesh's source gating.");
-        return new FeedSettings(binds, groups, device, allowed, isVerified, turbinePorts);
+        return new FeedSettings(binds, multicast.groups(), taps, allowed, isVerified, isPrivate, turbinePorts);
     }
 
     /** Whether shreds come in that cannot pass without a leader schedule. */
     public boolean needsLeaders() {
-        return isVerified && hasAny();
+        return !taps.isEmpty() || (isVerified && hasAny());
     }
 
     public boolean hasAny() {
-        return !binds.isEmpty() || !groups.isEmpty();
-    }
-
-    private static InetSocketAddress group(String text) {
-        HostPort address = HostPort.parse(text);
-        if (!address.isLiteral() || !IpLiteral.parse(address.host()).isMulticastAddress()) {
-            throw new IllegalArgumentException("expected a multicast GROUP:PORT, such as 239.1.1.1:7733");
-        }
-        return new InetSocketAddress(IpLiteral.parse(address.host()), address.port());
+        return !binds.isEmpty() || !groups.isEmpty() || !taps.isEmpty();
     }
 }

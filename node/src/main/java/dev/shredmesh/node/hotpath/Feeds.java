@@ -1,119 +1,149 @@
 package dev.shredmesh.node.hotpath;
 
+import dev.shredmesh.node.platform.net.Attachment;
+import dev.shredmesh.node.platform.net.Group;
 import dev.shredmesh.node.platform.net.Network;
+import dev.shredmesh.node.platform.net.TapSocket;
 import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.node.platform.settings.HostPort;
-import dev.shredmesh.node.platform.settings.PortRange;
 import dev.shredmesh.node.platform.settings.Reloads;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
-import dev.shredmesh.wire.capture.Heartbeat;
-import dev.shredmesh.wire.metric.Counter;
+import dev.shredmesh.wire.capture.Unpacker;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.Addresses;
-import dev.shredmesh.wire.net.Cidr;
 import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.shred.Arrival;
 import dev.shredmesh.wire.shred.Origin;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
-import org.agrona.DirectBuffer;
+import java.util.function.IntPredicate;
+import java.util.stream.Collectors;
 
-/** The operator's own feeds: opens their sockets, and marks what comes from them. */
+/** Opens the operator's feeds and taps, and keeps those that depend on an interface tied to it. */
 public final class Feeds implements AutoCloseable {
+    private static final String LOOPBACK = "lo";
+
     private final FeedSettings settings;
     private final Network network;
-    private final List<UdpSocket> sockets = new ArrayList<>();
-    private final PortRange[] turbinePorts;
-    private final Consumer<Arrival> onRefused;
-    private final Counter heartbeats;
-    private volatile Cidr[] allowed;
+    private final Sources sources;
+    private final FeedFilter filter;
+    private final Unpacker.Counts tapCounts;
+    private final Map<UdpSocket, IngressFilter> sockets = new LinkedHashMap<>();
+    private final List<InetSocketAddress> addresses = new ArrayList<>();
+    private final List<Tie> ties = new CopyOnWriteArrayList<>();
 
-    Feeds(FeedSettings settings, Network network, Consumer<Arrival> onRefused, Metrics metrics) {
+    /** A group or a tap, and why it is deaf, if it is. */
+    private static final class Tie {
+        final String setting;
+        final String feed;
+        final Attachment attachment;
+        volatile String trouble = "";
+
+        Tie(String setting, String feed, Attachment attachment) {
+            this.setting = setting;
+            this.feed = feed;
+            this.attachment = attachment;
+        }
+
+        void renew() {
+            try {
+                attachment.renew();
+                trouble = "";
+            } catch (IOException e) {
+                trouble = setting + " hears nothing, and is tried again each second: " + e.getMessage();
+            }
+        }
+    }
+
+    Feeds(FeedSettings settings, Network network, Sources sources, Consumer<Arrival> onRefused, Metrics metrics) {
         this.settings = settings;
         this.network = network;
-        this.turbinePorts = settings.turbinePorts().toArray(PortRange[]::new);
-        this.onRefused = onRefused;
-        this.allowed = settings.allowed().toArray(Cidr[]::new);
-        this.heartbeats = metrics.counter(
-                "sof_ingest_heartbeats_total", "Heartbeats of DoubleZero's publishers, which are not shreds.");
+        this.sources = sources;
+        this.filter = new FeedFilter(settings, onRefused, metrics);
+        this.tapCounts = Unpacker.Counts.of(metrics);
+        metrics.family(
+                "sof_feed_attached",
+                "1 while a multicast group or a tap has its interface.",
+                Metrics.Kind.GAUGE,
+                samples -> ties.forEach(tie -> samples.add(tie.trouble.isEmpty() ? 1 : 0, "feed", tie.feed)));
+    }
+
+    /** @param isOwnPort whether this node forwards from that port */
+    void open(Receiver receiver, IntPredicate isOwnPort, Threads threads) {
+        settings.binds().forEach(this::bind);
+        settings.groups().forEach(this::join);
+        settings.taps().forEach(tap -> tap(tap, tap.device().equals(LOOPBACK) ? isOwnPort : port -> false));
+        sockets.forEach((socket, itsFilter) -> receiver.add(socket, Origin.FEED, itsFilter));
+        if (!ties.isEmpty()) {
+            ties.forEach(Tie::renew);
+            threads.everySecond(() -> ties.forEach(Tie::renew));
+        }
     }
 
     Reloads.Change prepare(FeedSettings next) {
-        return () -> allowed = next.allowed().toArray(Cidr[]::new);
+        return () -> filter.allow(next.allowed());
     }
 
-    void open(Receiver receiver, Threads threads) {
-        for (HostPort address : settings.binds()) {
-            try {
-                sockets.add(network.bind(address.resolve()));
-            } catch (IOException e) {
-                throw UserException.of("SOF_BIND=" + address, e);
-            }
-        }
-        for (InetSocketAddress group : settings.groups()) {
-            String name = settings.device().orElseThrow();
-            try {
-                NetworkInterface device = NetworkInterface.getByName(name);
-                if (device == null) {
-                    throw new UserException(
-                            "SOF_MULTICAST_INTERFACE=" + name + ": no such interface is up with an address");
-                }
-                sockets.add(network.join(group, device));
-            } catch (IOException e) {
-                throw UserException.of("SOF_MULTICAST=" + Addresses.format(group) + " on " + name, e);
-            }
-        }
-        sockets.forEach(socket -> receiver.add(socket, Origin.FEED, this::headerLength));
-    }
-
+    /** Of {@code SOF_BIND} and the groups. */
     List<InetSocketAddress> addresses() {
-        return sockets.stream().map(UdpSocket::localAddress).toList();
+        return List.copyOf(addresses);
     }
 
+    /** One for each cause, since groups share their interface. */
     List<String> warnings() {
-        return List.of();
+        Map<String, String> feedsByTrouble = ties.stream()
+                .collect(Collectors.toMap(
+                        tie -> tie.trouble, tie -> tie.feed, (a, b) -> a + ", " + b, LinkedHashMap::new));
+        feedsByTrouble.remove("");
+        return feedsByTrouble.entrySet().stream()
+                .map(deaf -> deaf.getKey() + " (" + deaf.getValue() + ").")
+                .toList();
     }
 
     @Override
     public void close() {
-        sockets.forEach(UdpSocket::close);
+        sockets.keySet().forEach(UdpSocket::close);
     }
 
-    private int headerLength(DirectBuffer buffer, int offset, int length, Arrival arrival) {
-        if (!isAllowed(arrival.source())) {
-            onRefused.accept(arrival);
-            return IngressFilter.CONSUMED;
+    private void bind(HostPort address) {
+        try {
+            add(network.bind(address.resolve()), Sources.BY_SENDER);
+        } catch (IOException e) {
+            throw UserException.of("SOF_BIND=" + address, e);
         }
-        if (Heartbeat.is(buffer, offset, length)) {
-            heartbeats.increment();
-            return IngressFilter.CONSUMED;
-        }
-        arrival.trusted(!settings.isVerified())
-                .restricted(!isTurbinePort(arrival.source().port()));
-        return 0;
     }
 
-    private boolean isAllowed(Endpoint source) {
-        Cidr[] blocks = allowed;
-        for (Cidr block : blocks) {
-            if (block.contains(source)) {
-                return true;
-            }
+    private void join(Group group) {
+        String name = Addresses.format(group.address());
+        try {
+            UdpSocket socket = network.bindGroup(group.address());
+            add(socket, DoubleZero.isGroup(Endpoint.of(group.address())) ? sources.name(name) : Sources.BY_SENDER);
+            ties.add(new Tie("SOF_MULTICAST", name, socket.membershipOf(group)));
+        } catch (IOException e) {
+            throw UserException.of("SOF_MULTICAST=" + name, e);
         }
-        return blocks.length == 0;
     }
 
-    private boolean isTurbinePort(int port) {
-        for (PortRange range : turbinePorts) {
-            if (range.contains(port)) {
-                return true;
-            }
+    private void tap(FeedSettings.Tap tap, IntPredicate isOwnPort) {
+        String name = "tap:" + tap;
+        try {
+            TapSocket socket = TapSocket.open(network, tap.device(), tap.port(), tapCounts);
+            sockets.put(socket, filter.forTap(sources.name(name), isOwnPort));
+            ties.add(new Tie("SOF_TAP", name, socket));
+        } catch (IOException e) {
+            throw UserException.of("SOF_TAP=" + tap, e);
         }
-        return false;
+    }
+
+    private void add(UdpSocket socket, int tag) {
+        sockets.put(socket, filter.forFeed(tag));
+        addresses.add(socket.localAddress());
     }
 }

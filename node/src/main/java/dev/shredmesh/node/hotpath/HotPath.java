@@ -33,6 +33,7 @@ public final class HotPath implements AutoCloseable {
     private final Pulse pulse = new Pulse();
     private final Receiver receiver;
     private final Latency latency;
+    private final Sources sources;
     private final Feeds feeds;
     private final Destinations destinations;
     private final Relay relay;
@@ -51,7 +52,7 @@ public final class HotPath implements AutoCloseable {
         this.settings = settings;
         this.metrics = metrics;
         ThreadSettings threads = settings.threads;
-        Sources sources = new Sources(settings.cache.maxShreds(), metrics);
+        sources = new Sources(settings.cache.maxShreds(), metrics);
         receiver = new Receiver(threads, network, metrics);
         latency = new Latency(metrics);
         Forwarder forwarder = new Forwarder(latency);
@@ -63,7 +64,7 @@ public final class HotPath implements AutoCloseable {
                 sources,
                 pulse,
                 metrics);
-        feeds = new Feeds(settings.feeds, network, relay::onRefused, metrics);
+        feeds = new Feeds(settings.feeds, network, sources, relay::onRefused, metrics);
         settings.shredVersion.ifPresent(relay.admission::shredVersion);
         boolean isShared = threads.threading() == ThreadSettings.Threading.SHARED;
         inlet = isShared
@@ -85,7 +86,7 @@ public final class HotPath implements AutoCloseable {
 
     /** Binds the operator's feeds and destinations, and gives the hot agents their threads. */
     public void open(Threads threads) {
-        feeds.open(receiver, threads);
+        feeds.open(receiver, destinations::isOwnPort, threads);
         destinations.open(settings.forward);
         threads.everySecond(destinations::refresh);
         Idle idle = settings.threads.idle();
@@ -177,6 +178,10 @@ public final class HotPath implements AutoCloseable {
 
     public RelaySettings settings() {
         return settings;
+    }
+
+    public Sources sources() {
+        return sources;
     }
 
     public Feeds feeds() {

@@ -2,6 +2,7 @@ package dev.shredmesh.node.hotpath;
 
 import dev.shredmesh.node.platform.settings.HostPort;
 import dev.shredmesh.node.platform.thread.Threads;
+import dev.shredmesh.wire.net.IpLiteral;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Map;
@@ -57,9 +58,9 @@ final class NameResolver {
     }
 
     /** Never blocks. */
-    Optional<InetSocketAddress> addressOf(HostPort name) throws IOException {
+    Optional<InetSocketAddress> addressOf(HostPort name) {
         return name.isLiteral()
-                ? Optional.of(name.resolve())
+                ? Optional.of(new InetSocketAddress(IpLiteral.parse(name.host()), name.port()))
                 : Optional.ofNullable(names.get(name)).map(known -> known.address);
     }
 

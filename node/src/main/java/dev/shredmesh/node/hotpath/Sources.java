@@ -12,13 +12,21 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Who sends what, who is first, and by how much. Feeds and mesh peers are told apart by address, up to {@value #NAMED} of
- * them; the rest count as "other". Turbine, repair and our own recovery are one source each. A silent sender gives up its
- * place, and one that never sent a genuine shred gives it to one that does. Only a change of places allocates.
+ * them; the rest count as "other". Turbine, repair, our own recovery and each feed that was given a {@link #name} are one
+ * source each. A silent sender gives up its place, and one that never sent a genuine shred gives it to one that does. Only
+ * a change of places allocates.
  */
-final class Sources {
+public final class Sources {
+    /** Every source has a place below this. */
+    public static final int PLACES = 64;
+
+    /** The tag of a feed's arrival whose source is its sender. */
+    public static final int BY_SENDER = 0;
+
     static final int NAMED = 32;
 
     private static final int OTHER = NAMED;
@@ -28,12 +36,25 @@ final class Sources {
     private static final byte SETTLED = -1;
     private static final long SILENCE_NS = TimeUnit.SECONDS.toNanos(60);
 
-    private final AtomicReferenceArray<Source> places = new AtomicReferenceArray<>(REBUILT + 1);
+    private final AtomicReferenceArray<Source> places = new AtomicReferenceArray<>(PLACES);
     private final byte[] winnerByCell;
+    private @Nullable Observer observer;
     private int named;
     private int lastPlace;
+    private int nextFeed = REBUILT + 1;
 
-    Sources(int cacheCells, Metrics metrics) {
+    /** Hears of every genuine copy, on the relay thread. A cell stands for one shred until the cache uses it again. */
+    public interface Observer {
+        /** The place of a shred that no source brought. */
+        int REBUILT = -1;
+
+        void onNew(int cell, int place, long timeNs);
+
+        /** The cell is negative if the shred has left the cache. */
+        void onAgain(int cell, int place, long timeNs, long lagNs);
+    }
+
+    public Sources(int cacheCells, Metrics metrics) {
         winnerByCell = new byte[cacheCells];
         List<String> fixed = List.of("other", "turbine", "repair", "rebuilt");
         for (int i = 0; i < fixed.size(); i++) {
@@ -51,13 +72,38 @@ final class Sources {
                 source -> (double) source.leadNs.get() / 1e9);
     }
 
-    void onFirst(AdmittedShred admitted, int cell) {
+    /** Before the threads start. */
+    public void observe(Observer only) {
+        observer = only;
+    }
+
+    /** The tag for arrivals of a feed that is one source whoever sent them, or {@link #BY_SENDER} if places have run out. */
+    public int name(String feed) {
+        if (nextFeed == PLACES) {
+            return BY_SENDER;
+        }
+        places.set(nextFeed, new Source(feed, new Endpoint()));
+        return nextFeed++;
+    }
+
+    /** From any thread, for a place that an observer was told of. */
+    public String nameOf(int place) {
+        return places.get(place).name;
+    }
+
+    public void onFirst(AdmittedShred admitted, int cell) {
         int place = admitted.isRebuilt() ? REBUILT : placeOf(admitted.arrival(), true);
         places.get(place).heard(admitted.arrival().timeNs()).first.increment();
         winnerByCell[cell] = (byte) place;
+        if (observer != null) {
+            observer.onNew(
+                    cell,
+                    place == REBUILT ? Observer.REBUILT : place,
+                    admitted.arrival().timeNs());
+        }
     }
 
-    void onDuplicate(Arrival arrival, int firstCell, long lagNs) {
+    public void onDuplicate(Arrival arrival, int firstCell, long lagNs) {
         int place = placeOf(arrival, true);
         places.get(place).heard(arrival.timeNs()).duplicates.increment();
         if (firstCell >= 0 && winnerByCell[firstCell] != SETTLED && winnerByCell[firstCell] != place) {
@@ -65,6 +111,9 @@ final class Sources {
             winner.leads.increment();
             winner.leadNs.add(lagNs);
             winnerByCell[firstCell] = SETTLED;
+        }
+        if (observer != null) {
+            observer.onAgain(firstCell, place, arrival.timeNs(), lagNs);
         }
     }
 
@@ -82,6 +131,9 @@ final class Sources {
     private int placeOf(Arrival arrival, boolean isGenuine) {
         if (arrival.origin() == Origin.TURBINE || arrival.origin() == Origin.REPAIR) {
             return arrival.origin() == Origin.TURBINE ? TURBINE : REPAIR;
+        }
+        if (arrival.origin() == Origin.FEED && arrival.tag() != BY_SENDER) {
+            return arrival.tag();
         }
         if (lastPlace < named && places.get(lastPlace).address.isSameAs(arrival.source())) {
             return lastPlace;

@@ -4,8 +4,6 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import dev.shredmesh.wire.file.FileStreams;
 import dev.shredmesh.wire.net.Endpoint;
-import dev.shredmesh.wire.shred.ShredChecks;
-import dev.shredmesh.wire.shred.ShredView;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
@@ -34,7 +32,7 @@ public final class CaptureReader implements Closeable {
     private final Container container;
     private final Frame frame = new Frame();
     private final UdpFinder udp = new UdpFinder(frame);
-    private final ShredView segment = new ShredView();
+    private final ShredRuns runs = new ShredRuns();
     private final Map<Skip, Long> skipped = new EnumMap<>(Skip.class);
     private int offset;
     private int length;
@@ -75,8 +73,9 @@ public final class CaptureReader implements Closeable {
             }
             offset = udp.offset;
             end = udp.offset + udp.length;
-            length = segmentLength();
+            length = frame.linkType == Frame.BARE ? udp.length : runs.segmentLength(frame.buffer, offset, udp.length);
         }
+        length = Math.min(length, end - offset);
         return true;
     }
 
@@ -134,24 +133,6 @@ public final class CaptureReader implements Closeable {
             isCut = true;
         }
         return false;
-    }
-
-    /** With GSO or GRO the kernel shows a run of equal shreds to tcpdump as one datagram. */
-    private int segmentLength() {
-        if (frame.linkType == Frame.BARE || udp.length < 2 * ShredView.DATA_LENGTH) {
-            return udp.length;
-        }
-        return isRunOf(ShredView.DATA_LENGTH)
-                ? ShredView.DATA_LENGTH
-                : isRunOf(ShredView.CODE_LENGTH) ? ShredView.CODE_LENGTH : udp.length;
-    }
-
-    private boolean isRunOf(int shredLength) {
-        boolean isRun = udp.length % shredLength == 0;
-        for (int at = offset; isRun && at < end; at += shredLength) {
-            isRun = ShredChecks.checkFormat(segment.wrap(frame.buffer, at), shredLength) == null;
-        }
-        return isRun;
     }
 
     private static Container containerOf(Input in) throws IOException {

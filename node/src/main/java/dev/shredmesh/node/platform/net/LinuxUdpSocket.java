@@ -8,31 +8,32 @@ import java.io.IOException;
 import java.lang.ref.Reference;
 import java.net.BindException;
 import java.net.Inet6Address;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Optional;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A Linux socket, of the address family that it is bound to. */
-final class LinuxUdpSocket extends UdpSocket {
+class LinuxUdpSocket extends UdpSocket {
     static final int SOL_UDP = 17;
     static final int UDP_SEGMENT = 103;
+    static final int SOL_SOCKET = 1;
+    static final int SO_TIMESTAMPNS = 35;
+    static final int IPPROTO_IP = 0;
+    static final int IPPROTO_IPV6 = 41;
 
-    private static final int SOL_SOCKET = 1;
     private static final int SO_RCVBUF = 8;
     private static final int SO_SNDBUFFORCE = 32;
     private static final int SO_RCVBUFFORCE = 33;
-    private static final int SO_TIMESTAMPNS = 35;
     private static final int SO_MEMINFO = 55;
     private static final int MEMINFO_DROPS = 8;
-    private static final int IPPROTO_IP = 0;
     private static final int IP_TTL = 2;
-    private static final int IP_ADD_MEMBERSHIP = 35;
-    private static final int IPPROTO_IPV6 = 41;
-    private static final int IPV6_ADD_MEMBERSHIP = 20;
+    private static final int IP_MULTICAST_IF = 32;
+    private static final int IP_MULTICAST_TTL = 33;
+    private static final int IPV6_MULTICAST_IF = 17;
+    private static final int IPV6_MULTICAST_HOPS = 18;
     private static final int SEND_BUFFER_BYTES = 4 << 20;
 
     final Socket socket;
@@ -67,6 +68,15 @@ final class LinuxUdpSocket extends UdpSocket {
             socket.close();
             throw new BindException(e.getMessage());
         }
+        SocketLoan.onOpen(this);
+    }
+
+    /** Owns a socket of another family, which is read in the same way. */
+    LinuxUdpSocket(Socket socket, InetSocketAddress requested, InetSocketAddress localAddress) {
+        this.socket = socket;
+        this.isIpv6 = false;
+        this.requested = requested;
+        this.localAddress = localAddress;
         SocketLoan.onOpen(this);
     }
 
@@ -128,21 +138,19 @@ final class LinuxUdpSocket extends UdpSocket {
     }
 
     @Override
-    void join(InetAddress group, NetworkInterface device) throws IOException {
-        // struct ipv6_mreq, or struct ip_mreqn with no local address.
-        ByteBuffer request =
-                ByteBuffer.allocateDirect(20).order(ByteOrder.nativeOrder()).put(group.getAddress());
-        if (isIpv6) {
-            socket.setRawOpt(
-                    IPPROTO_IPV6,
-                    IPV6_ADD_MEMBERSHIP,
-                    request.putInt(device.getIndex()).flip());
-        } else {
-            socket.setRawOpt(
-                    IPPROTO_IP,
-                    IP_ADD_MEMBERSHIP,
-                    request.putInt(0).putInt(device.getIndex()).flip());
-        }
+    public Attachment membershipOf(Group group) {
+        return new LinuxMembership(this, group);
+    }
+
+    @Override
+    public void sendToGroupsBy(Optional<String> device, int ttl) throws IOException {
+        int index = device.isPresent() ? Devices.indexOf(device.get()) : 0;
+        int level = isIpv6 ? IPPROTO_IPV6 : IPPROTO_IP;
+        // IPv4 takes a struct ip_mreqn, whose last field is the index.
+        ByteBuffer by = Devices.struct(isIpv6 ? Integer.BYTES : 3 * Integer.BYTES);
+        by.putInt(by.capacity() - Integer.BYTES, index);
+        LibC.check(Devices.setOption(this, level, isIpv6 ? IPV6_MULTICAST_IF : IP_MULTICAST_IF, by));
+        socket.setIntOpt(level, isIpv6 ? IPV6_MULTICAST_HOPS : IP_MULTICAST_TTL, ttl);
     }
 
     /** A kernel from before GSO would ignore the request, and send one huge datagram. */

@@ -3,7 +3,6 @@ package dev.shredmesh.node.platform.net;
 import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
 
 /** The two ways to reach the kernel's UDP. A socket works only with the poller of its own kind. */
 public enum Network {
@@ -41,16 +40,9 @@ public enum Network {
         return bind(address, false);
     }
 
-    /** A socket that hears this one group, beside any other listeners on the host. */
-    public UdpSocket join(InetSocketAddress group, NetworkInterface device) throws IOException {
-        UdpSocket socket = bind(group, true);
-        try {
-            socket.join(group.getAddress(), device);
-            return socket;
-        } catch (IOException e) {
-            socket.close();
-            throw e;
-        }
+    /** A socket that hears this one group once it is a member, beside any other listeners on the host. */
+    public UdpSocket bindGroup(InetSocketAddress group) throws IOException {
+        return bind(group, true);
     }
 
     public abstract Poller newPoller();

@@ -3,14 +3,13 @@ package dev.shredmesh.node.platform.net;
 import dev.shredmesh.wire.net.Endpoint;
 import java.io.IOException;
 import java.net.Inet6Address;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
+import java.util.Optional;
 import org.agrona.CloseHelper;
 import org.agrona.DirectBuffer;
 
@@ -72,8 +71,17 @@ final class NioUdpSocket extends UdpSocket {
     }
 
     @Override
-    void join(InetAddress group, NetworkInterface device) throws IOException {
-        channel.join(group, device);
+    public Attachment membershipOf(Group group) {
+        return new NioMembership(channel, group);
+    }
+
+    /** The JDK cannot take an interface back, so one that was named stays. */
+    @Override
+    public void sendToGroupsBy(Optional<String> device, int ttl) throws IOException {
+        if (device.isPresent()) {
+            channel.setOption(StandardSocketOptions.IP_MULTICAST_IF, Devices.named(device.get()));
+        }
+        channel.setOption(StandardSocketOptions.IP_MULTICAST_TTL, ttl);
     }
 
     private final class Inbound extends ReceiveBatch {

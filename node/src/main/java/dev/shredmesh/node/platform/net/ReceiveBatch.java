@@ -13,8 +13,12 @@ public abstract class ReceiveBatch {
     private final Endpoint sender = new Endpoint();
 
     ReceiveBatch(int capacity) {
+        this(capacity, capacity * UdpSocket.MAX_DATAGRAM);
+    }
+
+    ReceiveBatch(int capacity, int bytes) {
         this.capacity = capacity;
-        this.buffer = new UnsafeBuffer(BufferUtil.allocateDirectAligned(capacity * UdpSocket.MAX_DATAGRAM, 64));
+        this.buffer = new UnsafeBuffer(BufferUtil.allocateDirectAligned(bytes, 64));
     }
 
     /** Reads what is waiting, up to the capacity, and returns how many datagrams that was. */
@@ -22,7 +26,7 @@ public abstract class ReceiveBatch {
         return receive(capacity);
     }
 
-    /** The limit is at most the capacity. */
+    /** The limit is at most the capacity. A tap may exceed it. */
     public abstract int receive(int limit);
 
     public abstract int length(int i);
@@ -40,7 +44,7 @@ public abstract class ReceiveBatch {
         return buffer;
     }
 
-    public final int offset(int i) {
+    public int offset(int i) {
         return i * UdpSocket.MAX_DATAGRAM;
     }
 

@@ -2,9 +2,8 @@ package dev.shredmesh.node.platform.net;
 
 import dev.shredmesh.wire.net.DatagramSink;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
+import java.util.Optional;
 
 /**
  * A UDP socket that never blocks. Any number of threads may use it, each through a {@link ReceiveBatch},
@@ -31,6 +30,12 @@ public abstract class UdpSocket implements AutoCloseable {
     /** Sends an empty IPv4 datagram that dies after this many hops, where the socket can. It is for opening a NAT. */
     public void sendWithHopLimit(InetSocketAddress to, int hops) {}
 
+    /** For a socket of {@link Network#bindGroup}. It joins at the first renewal. */
+    public abstract Attachment membershipOf(Group group);
+
+    /** How datagrams to multicast groups leave. Call it again when the interface may have been made anew. */
+    public abstract void sendToGroupsBy(Optional<String> device, int ttl) throws IOException;
+
     /** For one thread: sends each datagram at once, from any kind of buffer. */
     public final DatagramSink newSink() {
         return new CopyingSink(this);
@@ -38,6 +43,4 @@ public abstract class UdpSocket implements AutoCloseable {
 
     @Override
     public abstract void close();
-
-    abstract void join(InetAddress group, NetworkInterface device) throws IOException;
 }
