@@ -19,12 +19,14 @@ final class BatchAssembler {
     static final int MAX_SETS = 128;
 
     private static final int SLOTS_PER_LEADER = 4;
+    private static final int UPDATE_PARENT_KIND = 2;
 
     private final MutableDirectBuffer record = new ExpandableDirectByteBuffer(1 << 17);
     private final Batch batch = new Batch();
     private final EntryCursor entries = new EntryCursor();
     private final PagePool pages;
     private final @Nullable BatchListener batches;
+    private final EarlyDecoder early;
     private final BlockListener blocks;
     private final EnumCounters<BatchKind> emitted;
     private final EnumCounters<BatchFault> faults;
@@ -32,7 +34,13 @@ final class BatchAssembler {
     private final Counter unknownMarkers;
     private final Counter retractions;
 
-    BatchAssembler(PagePool pages, @Nullable BatchListener batches, BlockListener blocks, Metrics metrics) {
+    BatchAssembler(
+            PagePool pages,
+            @Nullable BatchListener batches,
+            EarlyDecoder early,
+            BlockListener blocks,
+            Metrics metrics) {
+        this.early = early;
         this.pages = pages;
         this.batches = batches;
         this.blocks = blocks;
@@ -54,10 +62,20 @@ final class BatchAssembler {
     void assemble(SlotSets slot, List<FecSet> run, long arrivalNs) {
         FecSet last = run.get(0);
         last.isBatchRead = true;
-        BatchFault fault = run.size() > MAX_SETS ? BatchFault.OVERSIZED : emit(slot, run, arrivalNs);
-        if (fault != null) {
-            faults.increment(fault);
-            last.isBatchLost = fault == BatchFault.EVICTED;
+        last.fault = run.size() > MAX_SETS ? BatchFault.OVERSIZED : emit(slot, run, arrivalNs);
+        if (last.fault != null) {
+            drop(last, last.fault);
+        }
+    }
+
+    private void drop(FecSet last, BatchFault fault) {
+        faults.increment(fault);
+        // A prefix that was void or had lost a page has ended already.
+        early.retract(last, EarlyRetraction.Cause.UNDECODABLE);
+        if (batches != null && fault == BatchFault.EVICTED) {
+            batches.onEvictedBatch(last.slot);
+        } else if (batches != null && fault != BatchFault.VOID) {
+            batches.onUndecodableBatch(last.slot);
         }
     }
 
@@ -90,22 +108,34 @@ final class BatchAssembler {
             return BatchFault.VOID;
         }
         if (batches != null) {
-            int count = kind == BatchKind.ENTRIES
-                    ? entries.wrap(record, Batch.HEADER_LENGTH, length).countTransactions()
-                    : 0;
+            int count = kind == BatchKind.ENTRIES ? countTransactions(last, length) : 0;
             if (count < 0) {
                 return BatchFault.MALFORMED;
             }
             Batch.describe(record, first, last, length, count, isVerified, arrivalNs);
-            batches.onBatch(batch.wrapRecord(record, 0));
+            early.onBatch(first, last, batch.wrapRecord(record, 0));
+            batches.onBatch(batch);
             transactions.add(count);
+        }
+        if (last.marker instanceof Marker.Footer) {
+            blocks.onFooter(slot.slot, first.shredVersion, record, Batch.HEADER_LENGTH, length);
         }
         emitted.increment(kind);
         return null;
     }
 
+    /** -1 if the entries do not parse. */
+    private int countTransactions(FecSet last, int length) {
+        return last.prefix != null
+                ? last.prefix.transactionCount()
+                : entries.wrap(record, Batch.HEADER_LENGTH, length).countTransactions();
+    }
+
     private @Nullable BatchFault readMarker(SlotSets slot, FecSet first, FecSet last, int length) {
         Marker marker = Marker.read(record, Batch.HEADER_LENGTH, length);
+        first.hidesParent = marker instanceof Marker.Unknown unknown
+                ? first.position == 0 || unknown.kind() == UPDATE_PARENT_KIND
+                : first.position == 0 && marker == null;
         if (marker == null) {
             return BatchFault.MALFORMED;
         }
@@ -131,6 +161,7 @@ final class BatchAssembler {
     private void retract(SlotSets slot, Retraction retraction) {
         slot.voidBelow = Math.max(slot.voidBelow, retraction.beforeIndex());
         retractions.increment();
+        early.retractBelow(slot, slot.voidBelow, EarlyRetraction.Cause.VOID);
         blocks.onParent(slot.slot, retraction.newParent(), true);
         if (batches != null) {
             batches.onRetraction(retraction);

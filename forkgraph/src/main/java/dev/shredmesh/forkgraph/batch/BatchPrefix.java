@@ -47,7 +47,7 @@ public final class BatchPrefix {
         return buffer.getInt(at + START_INDEX);
     }
 
-    /** One past the index of the data shred in which the transaction ends. The batch may go on. */
+    /** One past the index of the data shred with which the transaction became known. The batch may go on. */
     public int endIndex() {
         return buffer.getInt(at + END_INDEX);
     }

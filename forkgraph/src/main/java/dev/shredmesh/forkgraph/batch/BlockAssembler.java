@@ -14,18 +14,22 @@ final class BlockAssembler {
     private final List<FecSet> chain = new ArrayList<>();
     private final BlockListener listener;
     private final Counter abandoned;
+    private final Counter unnamed;
 
     BlockAssembler(BlockListener listener, Metrics metrics) {
         this.listener = listener;
         abandoned = metrics.counter("sof_stream_abandoned_blocks_total", "Blocks that their leader gave up.");
+        unnamed = metrics.counter(
+                "sof_stream_unnamed_blocks_total",
+                "Whole blocks that got no id and no status, because their Header or UpdateParent could not be read.");
     }
 
-    void reportWholeBlocks(SlotSets slot) {
+    void reportWholeBlocks(SlotSets slot, ProgressListener progress) {
         for (int i = 0; i < slot.ends.size(); i++) {
             FecSet end = slot.ends.get(i);
             if (!end.isBlockReported && collectChain(slot, end)) {
                 end.isBlockReported = true;
-                report(end);
+                report(end, progress);
             }
         }
     }
@@ -33,7 +37,7 @@ final class BlockAssembler {
     private boolean collectChain(SlotSets slot, FecSet end) {
         chain.clear();
         for (FecSet set = end; set != null; set = slot.before(set)) {
-            if (!set.isWhole() || (set.endsBatch && (!set.isBatchRead || set.isBatchLost))) {
+            if (!set.isWhole() || (set.endsBatch && (!set.isBatchRead || set.fault == BatchFault.EVICTED))) {
                 return false;
             }
             chain.add(set);
@@ -42,33 +46,45 @@ final class BlockAssembler {
         return chain.get(0).position == 0;
     }
 
-    private void report(FecSet end) {
+    private void report(FecSet end, ProgressListener progress) {
         BlockRef parent = null;
         Marker.Footer footer = null;
-        List<byte[]> roots = new ArrayList<>(chain.size());
+        boolean isParentHidden = false;
+        boolean isIntact = true;
         for (FecSet set : chain) {
-            roots.add(set.root);
+            isParentHidden |= set.hidesParent;
+            isIntact &= set.fault == null;
             if (set.marker instanceof Marker.Header header) {
                 parent = header.parent();
             } else if (set.marker instanceof Marker.UpdateParent update) {
                 parent = update.parent();
+                isIntact = true;
             } else if (set.marker instanceof Marker.Footer found) {
                 footer = found;
-            } else if (set.abandonsBlock && parent != null) {
+            } else if (set.abandonsBlock && (parent != null || isParentHidden)) {
                 abandoned.increment();
+                progress.onAbandoned(end.slot);
                 return;
             }
         }
-        BlockId id;
+        if (isParentHidden) {
+            unnamed.increment();
+            progress.onWhole(end.slot, null, isIntact);
+            return;
+        }
+        BlockRef block;
         if (parent == null) {
             parent = new BlockRef(chain.get(0).parentSlot, BlockId.of(chain.get(0).chainedRoot));
-            id = BlockId.of(end.root);
+            block = new BlockRef(end.slot, BlockId.of(end.root));
         } else {
-            id = BlockId.ofSets(roots, parent.slot(), parent.id());
+            List<byte[]> roots = chain.stream().map(set -> set.root).toList();
+            block = new BlockRef(end.slot, BlockId.ofSets(roots, parent.slot(), parent.id()));
+            listener.onSets(block, parent, roots);
         }
+        progress.onWhole(end.slot, block.id(), isIntact);
         BlockRef claim = footer == null || footer.finality() == null
                 ? null
                 : footer.finality().block();
-        listener.onBlock(new WholeBlock(new BlockRef(end.slot, id), parent, footer != null, claim));
+        listener.onBlock(new WholeBlock(block, parent, footer != null, claim));
     }
 }

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A batch is emitted once, from within the call that brings the last shred it needs. It needs all of its own data
  * shreds and, unless it opens the block, the shred that ends the batch before it: a start is never guessed. Sets join
- * only where the chained root of one is the root of the other, so two versions of a block never mix.
+ * only where the chained root of one is the root of the other, so two versions of a block never mix. A listener
+ * that asks for them gets the transactions sooner still, from the {@link EarlyDecoder}.
  *
  * <p>One thread owns it. Once its tables have grown, it allocates for each slot and marker, and nothing for a shred, a
  * set or a batch of entries.
@@ -31,13 +32,23 @@ public final class Deshredder implements ShredListener {
 
     private static final int MAX_VERSIONS = 4;
 
+    private static final BatchListener NOBODY = new BatchListener() {
+        @Override
+        public void onBatch(Batch batch) {}
+
+        @Override
+        public void onRetraction(Retraction retraction) {}
+    };
+
     private final List<FecSet> run = new ArrayList<>();
     private final SlotTable slots;
+    private final EarlyDecoder early;
     private final BatchAssembler batches;
     private final BlockAssembler blocks;
     private final BlockListener blockListener;
     private final Counter excessVersions;
     private final Counter brokenLinks;
+    private ProgressListener progress = new ProgressListener() {};
 
     /**
      * With no batch listener it finds the same blocks for far less: it reads markers, and no entries.
@@ -46,10 +57,13 @@ public final class Deshredder implements ShredListener {
      */
     public Deshredder(
             int rememberedSlots, @Nullable BatchListener batchListener, BlockListener blockListener, Metrics metrics) {
-        PagePool pages =
-                new PagePool(MAX_WAITING_SETS, batchListener == null ? OUTLINE_SHREDS : ShredView.DATA_PER_SET);
+        this.early = new EarlyDecoder(batchListener == null ? NOBODY : batchListener, metrics);
+        PagePool pages = new PagePool(
+                MAX_WAITING_SETS,
+                batchListener == null ? OUTLINE_SHREDS : ShredView.DATA_PER_SET,
+                set -> early.retract(set, EarlyRetraction.Cause.INCOMPLETE));
         this.slots = new SlotTable(rememberedSlots, pages);
-        this.batches = new BatchAssembler(pages, batchListener, blockListener, metrics);
+        this.batches = new BatchAssembler(pages, batchListener, early, blockListener, metrics);
         this.blocks = new BlockAssembler(blockListener, metrics);
         this.blockListener = blockListener;
         excessVersions = metrics.counter(
@@ -83,6 +97,35 @@ public final class Deshredder implements ShredListener {
         return shred.leaf() < OUTLINE_SHREDS ? ShredView.DATA_LENGTH : ShredView.DATA_HEADER_LENGTH;
     }
 
+    /** Before the first shred. */
+    public void reportTo(ProgressListener progress) {
+        this.progress = progress;
+    }
+
+    public int rememberedSlots() {
+        return slots.maxSlots;
+    }
+
+    /** How many distinct data shreds of the slot have come; 0 once it is forgotten. */
+    public int shredsOf(long slot) {
+        SlotSets sets = slots.find(slot);
+        return sets == null ? 0 : sets.shreds;
+    }
+
+    /** Takes back the early transactions of the slot's open batches. One that becomes whole after all is still emitted. */
+    public void stopWaitingFor(long slot) {
+        SlotSets sets = slots.find(slot);
+        if (sets != null) {
+            early.retractBelow(sets, Integer.MAX_VALUE, EarlyRetraction.Cause.INCOMPLETE);
+            sets.isGivenUp = true;
+        }
+    }
+
+    /** Forgets every slot, since a new cluster will use their numbers again. */
+    public void startOver() {
+        slots.clear();
+    }
+
     @Override
     public void onShred(AdmittedShred admitted) {
         ShredView shred = admitted.shred();
@@ -94,14 +137,17 @@ public final class Deshredder implements ShredListener {
         if (slot == null) {
             slot = slots.open(shred.slot());
             blockListener.onSlot(shred.slot(), shred.parentSlot(), arrivalNs);
+            progress.onSlotStart(shred.slot(), shred.parentSlot(), arrivalNs);
         }
         FecSet set = setOf(slot, admitted);
         if (set == null || !set.add(admitted)) {
             return;
         }
+        slot.shreds++;
         if (set.page != null) {
             set.page.put(shred);
         }
+        early.onShred(slot, set, shred.isDataComplete(), arrivalNs);
         if (shred.leaf() == 0 && slot.at(set.position - 1) != null && slot.before(set) == null) {
             brokenLinks.increment();
         }
@@ -113,7 +159,7 @@ public final class Deshredder implements ShredListener {
             if (shred.isDataComplete()) {
                 readBatchesAfter(slot, set, arrivalNs);
             }
-            blocks.reportWholeBlocks(slot);
+            blocks.reportWholeBlocks(slot, progress);
         }
     }
 

@@ -10,10 +10,11 @@ import org.jspecify.annotations.Nullable;
 /** What has come of the data shreds under one Merkle root. Instances are reused, so that shreds make no garbage. */
 final class FecSet {
     final byte[] root = new byte[MerkleTree.ROOT_LENGTH];
-    /** This and the parent slot are read from the set's first shred, and mean nothing until it has come. */
+    /** This, the parent slot and the shred version are read from the set's first shred, and mean nothing until it has come. */
     final byte[] chainedRoot = new byte[MerkleTree.ROOT_LENGTH];
 
     long parentSlot;
+    int shredVersion;
     long slot;
     /** The set's place in its slot: 0, 1, 2. */
     int position;
@@ -28,9 +29,20 @@ final class FecSet {
     @Nullable
     Page page;
 
+    /** The prefix that has read from this set, while its batch is open. */
+    @Nullable
+    Prefix prefix;
+    /** A prefix comes into a set once at most. */
+    boolean hasBeenJoined;
+    /** Whether a batch begins here that should name the block's parent, and cannot be read. */
+    boolean hidesParent;
+
     // These belong to the batch that this set ends.
     boolean isBatchRead;
-    boolean isBatchLost;
+
+    @Nullable
+    BatchFault fault;
+
     boolean abandonsBlock;
 
     @Nullable
@@ -43,9 +55,7 @@ final class FecSet {
     FecSet reset(AdmittedShred first) {
         ShredView shred = first.shred();
         System.arraycopy(first.root(), 0, root, 0, root.length);
-
         slot = shred.slot();
-
         position = shred.index() / ShredView.DATA_PER_SET;
         isVerified = false;
         endsBatch = false;
@@ -53,7 +63,10 @@ final class FecSet {
         rival = null;
         page = null;
         isBatchRead = false;
-        isBatchLost = false;
+        prefix = null;
+        hasBeenJoined = false;
+        hidesParent = false;
+        fault = null;
         abandonsBlock = false;
         marker = null;
         isBlockReported = false;
@@ -72,11 +85,16 @@ final class FecSet {
         if (shred.leaf() == 0) {
             shred.buffer().getBytes(shred.chainedRootOffset(), chainedRoot);
             parentSlot = shred.parentSlot();
+            shredVersion = shred.version();
         }
         isVerified |= admitted.isVerified();
         endsBatch |= shred.isDataComplete();
         endsSlot |= shred.isLastInSlot();
         return true;
+    }
+
+    boolean has(int leaf) {
+        return (received & 1 << leaf) != 0;
     }
 
     boolean isWhole() {

@@ -1,5 +1,6 @@
 package dev.shredmesh.forkgraph.batch;
 
+import dev.shredmesh.wire.entry.EntryStream;
 import dev.shredmesh.wire.shred.ShredVariant;
 import dev.shredmesh.wire.shred.ShredView;
 import java.nio.ByteBuffer;
@@ -31,6 +32,10 @@ final class Page {
             lengths[leaf] = shred.payloadLength();
             cells.putBytes(leaf * CELL_LENGTH, shred.buffer(), shred.payloadOffset(), lengths[leaf]);
         }
+    }
+
+    void appendTo(EntryStream entries, int leaf) {
+        entries.append(cells, leaf * CELL_LENGTH, lengths[leaf]);
     }
 
     /** Copies the payloads end to end, and returns where they end. */

@@ -3,6 +3,7 @@ package dev.shredmesh.forkgraph.batch;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * Lends pages to FEC sets. It grows as batches wait for shreds, and at its limit takes the page that has waited longest.
@@ -13,11 +14,14 @@ final class PagePool {
 
     private final int maxPages;
     private final int shredsPerPage;
+    private final Consumer<FecSet> onLoss;
     private final List<Page> pages = new ArrayList<>();
     private final ArrayDeque<Page> spent = new ArrayDeque<>();
     private long loans;
 
-    PagePool(int maxPages, int shredsPerPage) {
+    /** {@code onLoss} is told of each set that is about to lose its page. */
+    PagePool(int maxPages, int shredsPerPage, Consumer<FecSet> onLoss) {
+        this.onLoss = onLoss;
         this.maxPages = maxPages;
         this.shredsPerPage = shredsPerPage;
     }
@@ -25,6 +29,7 @@ final class PagePool {
     void lendTo(FecSet set) {
         Page page = take();
         if (page.owner != null) {
+            onLoss.accept(page.owner);
             page.owner.page = null;
         }
         page.owner = set;
@@ -43,6 +48,7 @@ final class PagePool {
     /** Before the set is reused. */
     void takeBack(FecSet set) {
         if (set.page != null) {
+            onLoss.accept(set);
             set.page.owner = null;
             spend(set.page);
         }

@@ -13,6 +13,10 @@ final class SlotSets {
     final List<FecSet> ends = new ArrayList<>(1);
     /** Batches that start below this index are void. */
     int voidBelow;
+    /** Distinct data shreds, of all versions. */
+    int shreds;
+    /** Nobody would take back its early transactions any more, so they wait for their batch. */
+    boolean isGivenUp;
 
     private @Nullable FecSet[] byPosition = new FecSet[32];
 

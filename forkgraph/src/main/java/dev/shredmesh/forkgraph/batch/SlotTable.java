@@ -10,14 +10,14 @@ import org.jspecify.annotations.Nullable;
  * it away from the live slots. Finished slots stay, so that a shred that is admitted again emits nothing.
  */
 final class SlotTable {
-
     private static final int MAX_SETS = 32_768;
+
+    final int maxSlots;
 
     private final Long2ObjectHashMap<SlotSets> bySlot = new Long2ObjectHashMap<>();
     private final ArrayDeque<SlotSets> byArrival = new ArrayDeque<>();
     private final ArrayDeque<FecSet> unused = new ArrayDeque<>();
     private final PagePool pages;
-    private final int maxSlots;
     private int setCount;
 
     SlotTable(int maxSlots, PagePool pages) {
@@ -54,6 +54,12 @@ final class SlotTable {
         sets.add(set);
         pages.lendTo(set);
         return set;
+    }
+
+    void clear() {
+        while (!byArrival.isEmpty()) {
+            forget(byArrival.remove());
+        }
     }
 
     private void forget(SlotSets sets) {

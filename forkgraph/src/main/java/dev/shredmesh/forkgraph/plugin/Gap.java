@@ -16,7 +16,10 @@ public record Gap(Cause cause, long events, long lowestSlot, long highestSlot) {
         OVERFLOW,
         /** The plugin threw while it was handling the event. */
         FAILURE,
-        /** The deshredder fell behind the relay and lost shreds, and so the batches that needed them. */
+        /**
+         * The deshredder fell behind the relay and lost shreds, and so the batches that needed them. Or, with a slot, it had
+         * no room to keep a batch until the rest of it came.
+         */
         SHREDS_LOST,
         /** A batch of the slot came whole, but is malformed, too long, or in a format that this release cannot read. */
         UNDECODABLE

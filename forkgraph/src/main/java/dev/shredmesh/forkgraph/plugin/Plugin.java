@@ -54,6 +54,9 @@ public interface Plugin {
 
     default void onReorg(Reorg reorg) throws Exception {}
 
+    /** The cluster has a new genesis, or has forked. Slots may come again: forget all that is keyed by one. */
+    default void onRestart() throws Exception {}
+
     /** In the place of events that this plugin has missed. */
     default void onGap(Gap gap) throws Exception {}
 

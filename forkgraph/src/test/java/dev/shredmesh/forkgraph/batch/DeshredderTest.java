@@ -1,5 +1,9 @@
 package dev.shredmesh.forkgraph.batch;
 
+import static dev.shredmesh.forkgraph.fixture.Blocks.PARENT;
+import static dev.shredmesh.forkgraph.fixture.Blocks.SLOT;
+import static dev.shredmesh.forkgraph.fixture.Blocks.block;
+import static dev.shredmesh.forkgraph.fixture.Blocks.blockAt;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,11 +13,9 @@ import dev.shredmesh.wire.entry.BlockId;
 import dev.shredmesh.wire.entry.BlockRef;
 import dev.shredmesh.wire.entry.Marker;
 import dev.shredmesh.wire.fixture.DevnetBlock;
-import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.Shredder;
-import dev.shredmesh.wire.shred.SignedSet;
 import dev.shredmesh.wire.synthetic.Markers;
 import dev.shredmesh.wire.synthetic.SyntheticBlock;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
@@ -28,8 +30,6 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 
 class DeshredderTest {
-    private static final long SLOT = 1000;
-    private static final BlockRef PARENT = new BlockRef(SLOT - 1, new BlockId(1, 1, 1, 1));
     private static final byte[] ENTRIES =
             SyntheticChain.of(1, 1).next().entryBatches().get(0);
     private static final byte[] OTHER_ENTRIES =
@@ -221,20 +221,6 @@ class DeshredderTest {
 
     private void feed(List<AdmittedShred> shreds) {
         shreds.forEach(deshredder::onShred);
-    }
-
-    private static List<AdmittedShred> block(byte[]... batches) {
-        return blockAt(SLOT, batches);
-    }
-
-    private static List<AdmittedShred> blockAt(long slot, byte[]... batches) {
-        Shredder shredder = new Shredder(
-                TestKeys.cheapSigner(1), 1, slot, slot - 1, PARENT.id().toBytes());
-        List<SignedSet> sets = new ArrayList<>();
-        for (int i = 0; i < batches.length; i++) {
-            sets.addAll(shredder.shred(batches[i], 0, i == batches.length - 1));
-        }
-        return Admitted.data(sets);
     }
 
     private static BlockListener into(List<WholeBlock> blocks) {

@@ -5,7 +5,7 @@ import org.agrona.DirectBuffer;
 
 /** Steps through a transaction's instructions. Indexes count the static keys first, and then the looked-up ones. */
 public final class InstructionCursor {
-    private static final int V1_HEADER_LENGTH = 4;
+    static final int V1_HEADER_LENGTH = 4;
 
     private final Cursor in = new Cursor();
     private boolean hasHeadersFirst;

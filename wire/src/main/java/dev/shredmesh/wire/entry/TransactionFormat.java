@@ -5,6 +5,6 @@ public enum TransactionFormat {
     LEGACY,
     /** Adds address lookup tables. */
     V0,
-    /** SIMD-0385: up to 4,096 bytes, with the signatures last. */
+    /** SIMD-0385: larger, with the signatures last. */
     V1
 }

@@ -31,6 +31,10 @@ class EntryCursorTest {
     private static final String KEYS = "11".repeat(32) + "22".repeat(32);
     private static final String SIGNATURE = "55".repeat(64);
     private static final String HASH = "33".repeat(32);
+    private static final String LARGE_LEGACY =
+            "01" + SIGNATURE + "010001 02" + KEYS + HASH + "01 01 00 a09c01" + "00".repeat(20_000);
+    private static final byte[] LARGE_BATCH = parse("0100000000000000 0100000000000000" + HASH + "0300000000000000"
+            + largeV1(1, 96, 3) + LARGE_LEGACY + largeV1(13, 255, 65));
 
     @Test
     void oneBatchMayHoldAllThreeFormats() {
@@ -127,15 +131,68 @@ class EntryCursorTest {
         assertThat(view(legacy.formatted("02", "ffff04")))
                 .as("a count above 65,535")
                 .isNull();
-        assertThat(view(legacy.formatted("02", "b009" + "00".repeat(1200))))
-                .as("over 1,232 bytes")
-                .isNull();
         assertThat(view("00 000000 00" + HASH + "00")).as("no signature").isNull();
         assertThat(view("01" + SIGNATURE + "82 010001 02" + KEYS + HASH + "0000"))
                 .as("a new message version")
                 .isNull();
-        assertThat(view(v1("20000000", "00000000"))).as("an unknown config bit").isNull();
+        assertThat(view("82" + SIGNATURE.repeat(130) + "010001 02" + KEYS + HASH + "00"))
+                .as("a new transaction version")
+                .isNull();
         assertThat(view(v1("01000000", "00000000"))).as("half a priority fee").isNull();
+    }
+
+    @Test
+    void theRuntimesLimitsAreNotEnforced() {
+        for (int keys : new int[] {65, 96, 255}) {
+            TransactionView view = view(largeV1(13, keys, 65));
+            assertThat(List.of(
+                            view.signatureCount(),
+                            view.keyCount(),
+                            instructionsOf(view).size()))
+                    .containsExactly(13, keys, 65);
+            assertThat(view.signature()).containsOnly(0x55);
+        }
+        assertThat(instructionsOf(view(LARGE_LEGACY))).containsExactly("1 [] " + "00".repeat(20_000));
+        assertThat(instructionsOf(view(v1("24000000", "400d0300 01020304"))))
+                .as("a config bit that is not known yet")
+                .containsExactly("1 [0] aabb", "1 [] cc");
+    }
+
+    @Property(tries = 100)
+    void aBatchInPiecesGivesWhatTheWholeGivesAsSoonAsItCan(@ForAll long seed) {
+        Random random = new Random(seed);
+        byte[] batch = random.nextBoolean() ? BATCH.clone() : LARGE_BATCH.clone();
+        random.ints(random.nextInt(2) * 20L, 0, batch.length).forEach(at -> batch[at] = (byte) random.nextInt());
+        EntryCursor whole = cursor(batch);
+        EntryStream stream = new EntryStream();
+        int longest = 1 << random.nextInt(11);
+
+        for (int at = 0, length; at < batch.length; at += length) {
+            length = Math.min(1 + random.nextInt(longest), batch.length - at);
+            stream.append(new UnsafeBuffer(batch), at, length);
+            while (stream.nextTransaction() && whole.nextTransaction()) {
+                TransactionView expected = whole.transaction();
+                assertThat(expected.offset() + expected.length()).isBetween(at + 1, at + length);
+                assertThat(Arrays.equals(recordOf(stream.transaction()), recordOf(expected)))
+                        .isTrue();
+                assertThat(stream.entryIndex()).isEqualTo(whole.entryIndex());
+            }
+        }
+
+        assertThat(stream.isFinished() ? stream.transactionCount() : -1).isEqualTo(whole.countTransactions());
+    }
+
+    @Test
+    void aRecordShowsTheSameTransactionElsewhere() {
+        TransactionView copy = new TransactionView();
+        for (EntryCursor entries = cursor(BATCH); entries.nextTransaction(); ) {
+            TransactionView view = entries.transaction();
+            copy.wrapRecord(new UnsafeBuffer(recordOf(view)), 0);
+
+            assertThat(recordOf(copy)).isEqualTo(recordOf(view));
+            assertThat(copy.signature()).isEqualTo(view.signature());
+            assertThat(instructionsOf(copy)).isEqualTo(instructionsOf(view));
+        }
     }
 
     @Test
@@ -170,12 +227,32 @@ class EntryCursorTest {
         return "81 010001" + mask + HASH + "02 02" + KEYS + config + "01010200 01000100 00aabb cc" + SIGNATURE;
     }
 
+    private static String largeV1(int signatures, int keys, int instructions) {
+        return "81 %02x0001 00000000".formatted(signatures)
+                + HASH
+                + "%02x%02x".formatted(instructions, keys)
+                + "11".repeat(32 * keys)
+                + "01010100".repeat(instructions)
+                + "00aa".repeat(instructions)
+                + SIGNATURE.repeat(signatures);
+    }
+
+    private static byte[] recordOf(TransactionView view) {
+        byte[] record = new byte[view.recordLength()];
+        view.writeRecord(new UnsafeBuffer(record), 0);
+        return record;
+    }
+
+    private static byte[] parse(String hex) {
+        return HexFormat.of().parseHex(hex.replace(" ", ""));
+    }
+
     private static EntryCursor cursor(byte[] batch) {
         return new EntryCursor().wrap(new UnsafeBuffer(batch), 0, batch.length);
     }
 
     private static TransactionView view(String hex) {
-        byte[] bytes = HexFormat.of().parseHex(hex.replace(" ", ""));
+        byte[] bytes = parse(hex);
         TransactionView view = new TransactionView();
         if (!view.wrap(new UnsafeBuffer(bytes), 0, bytes.length)) {
             return null;

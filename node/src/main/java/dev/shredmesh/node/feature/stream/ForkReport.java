@@ -107,7 +107,6 @@ final class ForkReport implements ForkListener {
     }
 
     void publish(ForkGraph graph) {
-
         confirmed = unlessAhead(confirmed, graph);
         finalized = unlessAhead(finalized, graph);
         snapshot = new Snapshot(

@@ -1,56 +1,85 @@
 package dev.shredmesh.node.feature.stream;
 
-import dev.shredmesh.forkgraph.batch.Deshredder;
-import dev.shredmesh.forkgraph.graph.ForkGraph;
+import dev.shredmesh.forkgraph.pipeline.Pipeline;
 import dev.shredmesh.node.feature.stream.plugin.Plugins;
 import dev.shredmesh.node.hotpath.Outlet;
+import dev.shredmesh.wire.leader.ClusterChanges;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.ShredListener;
+import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.Agent;
+import org.jspecify.annotations.Nullable;
 
 /** The duty cycle of the stream thread: shreds to batches, blocks to statuses, and all of it into the plugins' queues. */
 final class StreamAgent implements Agent, ShredListener {
-    private static final int SHREDS_PER_CYCLE = 1024;
+    /** Plugins are woken for early transactions once a cycle, so a cycle is short. */
+    private static final int SHREDS_PER_CYCLE = 64;
 
     private final Outlet outlet;
-    private final Deshredder deshredder;
-    private final ForkGraph graph;
+    private final Pipeline pipeline;
     private final ForkReport report;
     private final Plugins plugins;
+    private final ClusterChanges.Reader clusterChanges;
+    private volatile @Nullable Thread thread;
     private long lostShreds;
 
-    StreamAgent(Outlet outlet, Deshredder deshredder, ForkGraph graph, ForkReport report, Plugins plugins) {
+    StreamAgent(
+            Outlet outlet,
+            Pipeline pipeline,
+            ForkReport report,
+            Plugins plugins,
+            ClusterChanges.Reader clusterChanges) {
         this.outlet = outlet;
-        this.deshredder = deshredder;
-        this.graph = graph;
+        this.pipeline = pipeline;
         this.report = report;
         this.plugins = plugins;
+        this.clusterChanges = clusterChanges;
+    }
+
+    void wake() {
+        LockSupport.unpark(thread);
+    }
+
+    @Override
+    public void onStart() {
+        thread = Thread.currentThread();
     }
 
     @Override
     public int doWork() {
+        followCluster();
         int shreds = outlet.poll(this, SHREDS_PER_CYCLE);
         long lost = outlet.dropped();
         if (lost > lostShreds) {
             plugins.onShredsLost(lost - lostShreds);
             lostShreds = lost;
         }
-        boolean hasChanged = graph.settle();
+        plugins.flush();
+        boolean hasChanged = pipeline.settle(System.nanoTime());
         plugins.flush();
         if (hasChanged) {
-            report.publish(graph);
+            report.publish(pipeline.graph());
         }
         return shreds;
     }
 
     @Override
     public void onShred(AdmittedShred admitted) {
+        followCluster(); // Or the new cluster's first shreds could be forgotten with the old one's.
         plugins.onShred(admitted);
-        deshredder.onShred(admitted);
+        pipeline.onShred(admitted);
     }
 
     @Override
     public String roleName() {
         return "stream";
+    }
+
+    private void followCluster() {
+        if (clusterChanges.poll()) {
+            pipeline.startOver();
+            plugins.onRestart();
+            report.publish(pipeline.graph());
+        }
     }
 }

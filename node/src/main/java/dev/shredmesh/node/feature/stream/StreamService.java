@@ -3,6 +3,9 @@ package dev.shredmesh.node.feature.stream;
 import dev.shredmesh.forkgraph.batch.Deshredder;
 import dev.shredmesh.forkgraph.graph.ForkGraph;
 import dev.shredmesh.forkgraph.graph.ForkSettings;
+import dev.shredmesh.forkgraph.graph.Surroundings;
+import dev.shredmesh.forkgraph.pipeline.DirectDelivery;
+import dev.shredmesh.forkgraph.pipeline.Pipeline;
 import dev.shredmesh.forkgraph.plugin.LookupTables;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.feature.leader.LeaderService;
@@ -21,9 +24,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.IdleStrategy;
 import org.agrona.concurrent.SleepingMillisIdleStrategy;
@@ -44,16 +47,21 @@ public final class StreamService implements Service {
     private static final long OUTLINE_PERIOD_MS = 40;
 
     private final Logger log = LoggerFactory.getLogger(StreamService.class);
-    private final List<Map.Entry<String, Plugin>> embedded = new ArrayList<>();
+    private final List<Embedded> embedded = new ArrayList<>();
     private final List<String> problems = new ArrayList<>();
     private final LeaderService leaders;
     private final ForkSettings forks;
     private final Optional<Path> pluginDir;
     private final int pluginQueueBytes;
+    private final Duration patience;
     private int rememberedSlots = Deshredder.REMEMBERED_SLOTS;
+    private Surroundings surroundings = Surroundings.NONE;
+    private volatile @Nullable StreamAgent agent;
     private LookupTables lookupTables = LookupTables.NONE;
     private @Nullable PluginDirectory directory;
     private @Nullable Plugins plugins;
+
+    private record Embedded(String name, Plugin plugin, BooleanSupplier isInAHurry) {}
 
     public StreamService(Settings settings, LeaderService leaders) {
         this.leaders = leaders;
@@ -77,6 +85,13 @@ public final class StreamService implements Service {
                         0,
                         MAX_SLOTS,
                         "Where blocks have no footers: a descendant this many slots later finalizes a block."));
+        patience = Duration.ofMillis(
+                settings.longValue(
+                        "SOF_BLOCK_PATIENCE_MS",
+                        Pipeline.Limits.DEFAULT.patience().toMillis(),
+                        500,
+                        600_000,
+                        "A block is reported as incomplete when the cluster has moved on and no new shred of it has come for this long."));
         pluginDir = settings.path("SOF_PLUGIN_DIR", "A directory of plugin jars, read at start.");
         pluginQueueBytes = (int)
                 settings.bytes(
@@ -96,12 +111,38 @@ public final class StreamService implements Service {
 
     /** Before the node starts. The name labels the plugin's thread and metrics. */
     public void add(String name, Plugin plugin) {
-        embedded.add(Map.entry(name, plugin));
+        embedded.add(new Embedded(name, plugin, () -> true));
     }
 
     /** For a feature that is fed as a plugin is, before this opens. Its name goes before any plugin's. */
     public void addBuiltIn(String name, Plugin plugin) {
-        embedded.add(0, Map.entry(name, plugin));
+        addBuiltIn(name, plugin, () -> true);
+    }
+
+    /**
+     * As above. Unless it is in a hurry, which the relay's thread asks for each shred, its early transactions may come a few
+     * shreds late, and cost fewer wake-ups.
+     */
+    public void addBuiltIn(String name, Plugin plugin, BooleanSupplier isInAHurry) {
+        embedded.add(0, new Embedded(name, plugin, isInAHurry));
+    }
+
+    /** A private pipeline with this node's settings and leaders, which calls the plugin on its caller's thread. */
+    public Pipeline newReplay(Plugin plugin, long nowNs) {
+        return DirectDelivery.to(plugin, forks, leaders.schedule(), nowNs);
+    }
+
+    /** Before this opens: what checks the fork graph's certificates, and fetches its blocks. */
+    public void surround(Surroundings surroundings) {
+        this.surroundings = surroundings;
+    }
+
+    /** From any thread: has the fork graph settle soon, for there is news in its surroundings. */
+    public void wake() {
+        StreamAgent running = agent;
+        if (running != null) {
+            running.wake();
+        }
     }
 
     /** Before this starts: what plugins are given to resolve addresses with. */
@@ -124,7 +165,7 @@ public final class StreamService implements Service {
         plugins = all;
         ForkReport report = new ForkReport(all, host.metrics());
         host.status().section("forks", report::section);
-        embedded.forEach(named -> all.add(named.getKey(), named.getValue()));
+        embedded.forEach(named -> all.add(named.name, named.plugin, named.isInAHurry));
         pluginDir.ifPresent(path -> load(path, all));
         if (!all.states().isEmpty()) {
             host.status().section("plugins", all::states);
@@ -159,8 +200,13 @@ public final class StreamService implements Service {
 
     private void addAgent(Host host, Plugins all, ForkReport report) {
         HotPath hotPath = host.hotPath();
-        ForkGraph graph = new ForkGraph(forks, leaders.schedule(), report, host.metrics());
-        Deshredder deshredder = new Deshredder(rememberedSlots, all.needsEntries() ? all : null, graph, host.metrics());
+        Pipeline pipeline = new Pipeline(
+                statuses -> new ForkGraph(forks, leaders.schedule(), surroundings, statuses, host.metrics()),
+                report,
+                all.needsEntries() ? all : null,
+                new Pipeline.Limits(rememberedSlots, patience),
+                host.metrics(),
+                System.nanoTime());
         Outlet outlet;
         IdleStrategy idle;
         if (all.needsShreds()) {
@@ -170,13 +216,16 @@ public final class StreamService implements Service {
             outlet = all.needsEntries()
                     ? hotPath.newOutlet("stream", QUEUE_SHREDS, Deshredder::bytesRead)
                     : hotPath.newOutlet("stream", OUTLINE_QUEUE_SHREDS, Deshredder::bytesReadInOutline);
-            idle = all.states().isEmpty() ? new SleepingMillisIdleStrategy(OUTLINE_PERIOD_MS) : newAlarm(hotPath);
+            idle = all.states().isEmpty() ? new SleepingMillisIdleStrategy(OUTLINE_PERIOD_MS) : newAlarm(hotPath, all);
         }
-        host.threads().add(new StreamAgent(outlet, deshredder, graph, report, all), idle);
+        StreamAgent added = new StreamAgent(
+                outlet, pipeline, report, all, leaders.clusterChanges().newReader());
+        agent = added;
+        host.threads().add(added, idle);
     }
 
-    private static IdleStrategy newAlarm(HotPath hotPath) {
-        SetAlarm alarm = new SetAlarm();
+    private IdleStrategy newAlarm(HotPath hotPath, Plugins all) {
+        SetAlarm alarm = new SetAlarm(all::isInAHurry, leaders.clusterChanges().newReader());
         hotPath.addListener(alarm);
         return alarm.asIdleStrategy(LONGEST_WAIT);
     }

@@ -2,6 +2,7 @@ package dev.shredmesh.node.feature.stream;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.shredmesh.wire.leader.ClusterChanges;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.synthetic.ChainShape;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
@@ -12,7 +13,9 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 
 class SetAlarmTest {
-    private final SetAlarm alarm = new SetAlarm();
+    private final ClusterChanges changes = new ClusterChanges();
+    private boolean isInAHurry;
+    private final SetAlarm alarm = new SetAlarm(() -> isInAHurry, changes.newReader());
     private final List<byte[]> shreds = SyntheticChain.of(1, 1).next().dataShreds();
 
     @Test
@@ -35,6 +38,16 @@ class SetAlarmTest {
 
         assertThat(ringsFor(newer)).isFalse();
         assertThat(ringsFor(shreds.get(0))).isTrue();
+        changes.onSign(ClusterChanges.Sign.GENESIS, 0);
+        assertThat(ringsFor(shreds.get(1))).as("in a new cluster").isFalse();
+    }
+
+    @Test
+    void inAHurryItRingsForEachShredThatLengthensThePrefix() {
+        isInAHurry = true;
+
+        assertThat(IntStream.of(1, 0, 2, 4, 5, 3).filter(i -> ringsFor(shreds.get(i))))
+                .containsExactly(0, 2, 3);
     }
 
     private boolean ringsFor(byte[] shred) {

@@ -1,8 +1,10 @@
 package dev.shredmesh.node.feature.stream.plugin;
 
 import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.BatchPrefix;
 import dev.shredmesh.forkgraph.plugin.Gap;
 import dev.shredmesh.node.platform.thread.Doorbell;
+import dev.shredmesh.wire.entry.TransactionView;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
@@ -23,7 +25,7 @@ import org.agrona.concurrent.ringbuffer.RingBufferDescriptor;
 import org.jctools.queues.SpscArrayQueue;
 
 /**
- * Carries events from the stream thread to one plugin's. Shreds and batches are copied into an off-heap ring, and so make
+ * Carries events from the stream thread to one plugin's. Shreds, batches and early transactions are copied into an off-heap ring, and so make
  * no garbage. The rarer events go by reference, and hold their place in the ring with a token. What does not fit is
  * dropped, and a {@link Gap} takes its place.
  */
@@ -32,6 +34,7 @@ final class PluginQueue {
     private static final int SHRED = 1;
     private static final int BATCH = 2;
     private static final int OBJECT = 3;
+    private static final int EARLY = 4;
     private static final int FULL = -1;
 
     private static final int ROOT_AT = Arrival.LENGTH;
@@ -55,6 +58,8 @@ final class PluginQueue {
     /** The consumer's end. */
     interface Handler {
         void onShred(AdmittedShred shred);
+
+        void onEarlyTransaction(BatchPrefix batch, TransactionView transaction);
 
         void onBatch(Batch batch);
 
@@ -89,6 +94,14 @@ final class PluginQueue {
         }
     }
 
+    void offer(BatchPrefix batch, TransactionView transaction) {
+        int at = claim(EARLY, BatchPrefix.recordLength(transaction), batch.slot());
+        if (at != FULL) {
+            batch.writeRecord(transaction, ring.buffer(), at);
+            commit(at);
+        }
+    }
+
     void offer(Batch batch) {
         int at = claim(BATCH, batch.recordLength(), batch.slot());
         if (at != FULL) {
@@ -117,9 +130,12 @@ final class PluginQueue {
     IntSupplier newReader(Handler handler) {
         AdmittedShred admitted = new AdmittedShred();
         Batch batch = new Batch();
+        BatchPrefix prefix = new BatchPrefix();
+        TransactionView transaction = new TransactionView();
         MessageHandler decoder = (type, buffer, at, length) -> {
             switch (type) {
                 case SHRED -> handler.onShred(read(admitted, buffer, at));
+                case EARLY -> handler.onEarlyTransaction(prefix.wrapRecord(buffer, at, transaction), transaction);
                 case BATCH -> handler.onBatch(batch.wrapRecord(buffer, at));
                 default -> handler.onObject(objects.remove());
             }

@@ -1,18 +1,24 @@
 package dev.shredmesh.node.feature.stream.plugin;
 
 import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.BatchPrefix;
+import dev.shredmesh.forkgraph.batch.EarlyRetraction;
 import dev.shredmesh.forkgraph.batch.Retraction;
 import dev.shredmesh.forkgraph.graph.Reorg;
 import dev.shredmesh.forkgraph.graph.SlotStatus;
+import dev.shredmesh.forkgraph.plugin.BlockEnd;
 import dev.shredmesh.forkgraph.plugin.Gap;
 import dev.shredmesh.forkgraph.plugin.LookupTables;
 import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.forkgraph.plugin.SlotStart;
 import dev.shredmesh.wire.entry.EntryCursor;
+import dev.shredmesh.wire.entry.TransactionView;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,6 +28,9 @@ import org.slf4j.LoggerFactory;
  * the node stays healthy.
  */
 final class PluginRunner implements PluginQueue.Handler {
+    /** The event behind {@link Plugin#onRestart}. */
+    static final Object RESTART = new Object();
+
     private static final int SMALL_QUEUE_BYTES = 1 << 20;
     private static final long LONGEST_SLEEP_NS = TimeUnit.SECONDS.toNanos(1);
 
@@ -32,6 +41,7 @@ final class PluginRunner implements PluginQueue.Handler {
     private final Logger log = LoggerFactory.getLogger(Plugin.class);
     private final EntryCursor entries = new EntryCursor();
     private final Plugin plugin;
+    private final BooleanSupplier isInAHurry;
     private final Thread thread;
     private final Counter delivered;
     private final Counter failures;
@@ -39,7 +49,8 @@ final class PluginRunner implements PluginQueue.Handler {
     private volatile boolean isStopping;
     private volatile boolean hasFailedToStart;
 
-    PluginRunner(String name, Plugin plugin, int queueBytes, Metrics metrics) {
+    PluginRunner(String name, Plugin plugin, BooleanSupplier isInAHurry, int queueBytes, Metrics metrics) {
+        this.isInAHurry = isInAHurry;
         this.name = name;
         this.plugin = plugin;
         interests = Interests.of(plugin);
@@ -56,6 +67,10 @@ final class PluginRunner implements PluginQueue.Handler {
     void start(LookupTables tables) {
         this.tables = tables;
         thread.start();
+    }
+
+    boolean isInAHurry() {
+        return interests.early() && isInAHurry.getAsBoolean();
     }
 
     void beginStop() {
@@ -83,6 +98,15 @@ final class PluginRunner implements PluginQueue.Handler {
             plugin.onShred(shred);
         } catch (Throwable error) {
             onFailure(error, slot);
+        }
+    }
+
+    @Override
+    public void onEarlyTransaction(BatchPrefix batch, TransactionView transaction) {
+        try {
+            plugin.onEarlyTransaction(batch, batch.transactionIndex(), transaction);
+        } catch (Throwable error) {
+            onFailure(error, batch.slot());
         }
     }
 
@@ -119,6 +143,17 @@ final class PluginRunner implements PluginQueue.Handler {
             } else if (event instanceof Retraction retraction) {
                 slot = retraction.slot();
                 plugin.onRetraction(retraction);
+            } else if (event instanceof EarlyRetraction retraction) {
+                slot = retraction.slot();
+                plugin.onEarlyRetraction(retraction);
+            } else if (event instanceof SlotStart start) {
+                slot = start.slot();
+                plugin.onSlotStart(start);
+            } else if (event instanceof BlockEnd end) {
+                slot = end.slot();
+                plugin.onBlockEnd(end);
+            } else if (event == RESTART) {
+                plugin.onRestart();
             } else {
                 tell((Gap) event);
             }

@@ -1,14 +1,18 @@
 package dev.shredmesh.node.feature.stream.plugin;
 
 import dev.shredmesh.forkgraph.batch.Batch;
-import dev.shredmesh.forkgraph.batch.BatchListener;
+import dev.shredmesh.forkgraph.batch.BatchPrefix;
+import dev.shredmesh.forkgraph.batch.EarlyRetraction;
 import dev.shredmesh.forkgraph.batch.Retraction;
 import dev.shredmesh.forkgraph.graph.ForkListener;
 import dev.shredmesh.forkgraph.graph.Reorg;
 import dev.shredmesh.forkgraph.graph.SlotStatus;
+import dev.shredmesh.forkgraph.pipeline.ContentListener;
+import dev.shredmesh.forkgraph.plugin.BlockEnd;
 import dev.shredmesh.forkgraph.plugin.Gap;
 import dev.shredmesh.forkgraph.plugin.LookupTables;
 import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.forkgraph.plugin.SlotStart;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.entry.TransactionView;
 import dev.shredmesh.wire.metric.Metrics;
@@ -18,10 +22,11 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import org.agrona.collections.ArrayUtil;
 
 /** Hands each event to the queue of every plugin that takes it. The stream thread calls the listeners, and never waits. */
-public final class Plugins implements ShredListener, BatchListener, ForkListener, AutoCloseable {
+public final class Plugins implements ShredListener, ContentListener, ForkListener, AutoCloseable {
     private static final long STOP_WAIT_NS = TimeUnit.SECONDS.toNanos(2);
 
     private final int queueBytes;
@@ -35,13 +40,18 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
 
     /** Before {@link #start}. A name that is taken gets a number. */
     public void add(String name, Plugin plugin) {
+        add(name, plugin, () -> true);
+    }
+
+    /** For a plugin whose early transactions may come a few shreds late, unless it is in a hurry. */
+    public void add(String name, Plugin plugin, BooleanSupplier isInAHurry) {
         List<String> taken = Arrays.stream(runners).map(runner -> runner.name).toList();
         String unique = name;
         for (int i = 2; taken.contains(unique); i++) {
             unique = name + "-" + i;
         }
         try {
-            runners = ArrayUtil.add(runners, new PluginRunner(unique, plugin, queueBytes, metrics));
+            runners = ArrayUtil.add(runners, new PluginRunner(unique, plugin, isInAHurry, queueBytes, metrics));
         } catch (OutOfMemoryError e) {
             throw new UserException(
                     "no memory for the queue of plugin " + unique
@@ -58,10 +68,19 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
         return Arrays.stream(runners).anyMatch(runner -> runner.interests.shreds());
     }
 
-    /** Retractions come the same way as batches. */
     public boolean needsEntries() {
         return Arrays.stream(runners)
-                .anyMatch(runner -> runner.interests.needsEntries() || runner.interests.retractions());
+                .anyMatch(runner -> runner.interests.needsEntries() || runner.interests.progress());
+    }
+
+    /** Whether a transaction is worth a wake-up of its own just now. The relay's thread asks. */
+    public boolean isInAHurry() {
+        for (PluginRunner runner : runners) {
+            if (runner.isInAHurry()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** A plugin that does nothing with the events that these take. */
@@ -69,7 +88,13 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
         if (runners.length == 0) {
             return Optional.empty();
         }
-        return Optional.of(needsShreds() ? new TakesAll() : needsEntries() ? new TakesEntries() : new Plugin() {});
+        if (needsShreds()) {
+            return Optional.of(new TakesAll());
+        }
+        if (wantsEarlyTransactions()) {
+            return Optional.of(new TakesEarly());
+        }
+        return Optional.of(needsEntries() ? new TakesEntries() : new Plugin() {});
     }
 
     public List<PluginState> states() {
@@ -81,6 +106,34 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
         for (PluginRunner runner : runners) {
             if (runner.interests.shreds()) {
                 runner.queue.offer(admitted);
+            }
+        }
+    }
+
+    @Override
+    public boolean wantsEarlyTransactions() {
+        for (PluginRunner runner : runners) {
+            if (runner.interests.early()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    @Override
+    public void onEarlyTransaction(BatchPrefix batch, TransactionView transaction) {
+        for (PluginRunner runner : runners) {
+            if (runner.interests.early()) {
+                runner.queue.offer(batch, transaction);
+            }
+        }
+    }
+
+    @Override
+    public void onEarlyRetraction(EarlyRetraction retraction) {
+        for (PluginRunner runner : runners) {
+            if (runner.interests.early()) {
+                runner.queue.offer(retraction, retraction.slot());
             }
         }
     }
@@ -102,6 +155,26 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
     }
 
     @Override
+    public void onUndecodableBatch(long slot) {
+        offerToAll(new Gap(Gap.Cause.UNDECODABLE, 1, slot, slot), slot);
+    }
+
+    @Override
+    public void onEvictedBatch(long slot) {
+        offerToAll(new Gap(Gap.Cause.SHREDS_LOST, 1, slot, slot), slot);
+    }
+
+    @Override
+    public void onSlotStart(SlotStart start) {
+        offerProgress(start, start.slot());
+    }
+
+    @Override
+    public void onBlockEnd(BlockEnd end) {
+        offerProgress(end, end.slot());
+    }
+
+    @Override
     public void onSlotStatus(SlotStatus status) {
         offerToAll(status, status.slot());
     }
@@ -113,6 +186,10 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
 
     public void onShredsLost(long count) {
         offerToAll(new Gap(Gap.Cause.SHREDS_LOST, count, Gap.UNKNOWN_SLOT, Gap.UNKNOWN_SLOT), Gap.UNKNOWN_SLOT);
+    }
+
+    public void onRestart() {
+        offerToAll(PluginRunner.RESTART, Gap.UNKNOWN_SLOT);
     }
 
     /** At the end of each duty cycle. */
@@ -141,15 +218,31 @@ public final class Plugins implements ShredListener, BatchListener, ForkListener
         }
     }
 
+    private void offerProgress(Object event, long slot) {
+        for (PluginRunner runner : runners) {
+            if (runner.interests.progress()) {
+                runner.queue.offer(event, slot);
+            }
+        }
+    }
+
     private static class TakesEntries implements Plugin {
         @Override
         public void onBatch(Batch batch) {}
 
         @Override
         public void onTransaction(Batch batch, int index, TransactionView transaction) {}
+
+        @Override
+        public void onBlockEnd(BlockEnd end) {}
     }
 
-    private static final class TakesAll extends TakesEntries {
+    private static class TakesEarly extends TakesEntries {
+        @Override
+        public void onEarlyTransaction(BatchPrefix batch, int index, TransactionView transaction) {}
+    }
+
+    private static final class TakesAll extends TakesEarly {
         @Override
         public void onShred(AdmittedShred shred) {}
     }
