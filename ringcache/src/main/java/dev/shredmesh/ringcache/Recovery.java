@@ -14,7 +14,6 @@ import dev.shredmesh.wire.shred.ShredChecks;
 import dev.shredmesh.wire.shred.ShredVariant;
 import dev.shredmesh.wire.shred.ShredView;
 import java.util.Arrays;
-import org.agrona.BitUtil;
 
 /**
  * Rebuilds a set's missing data shreds from 32 of its shreds, and proves them against the signed root.
@@ -25,8 +24,6 @@ import org.agrona.BitUtil;
 final class Recovery {
     /** Whole vectors of any width. Columns are independent, so the bytes past a shard's end do no harm. */
     private static final int PADDED_SHARD = 1024;
-
-    private static final int SHARD_STEP = 64;
 
     private final SetTable sets;
     private final ShredRing ring;
@@ -71,8 +68,7 @@ final class Recovery {
             missing[count++] = Integer.numberOfTrailingZeros(lacking);
         }
         ReedSolomon.interpolate(known, DATA_PER_SET, missing, count, matrix);
-        int length = BitUtil.align(variant.shardLength(), SHARD_STEP);
-        kernel.multiplyAdd(matrix, knownShards, DATA_PER_SET, missingShards, count, 0, length);
+        kernel.multiplyAdd(matrix, knownShards, DATA_PER_SET, missingShards, count, 0, PADDED_SHARD);
         if (!assemble(count, variant, sibling, tree)) {
             failures.increment();
             return 0;

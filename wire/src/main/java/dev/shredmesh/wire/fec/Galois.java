@@ -3,8 +3,8 @@ package dev.shredmesh.wire.fec;
 /** Arithmetic in GF(2^8) with the polynomial 0x11D, the field of Solana's erasure code. Addition is XOR. */
 public final class Galois {
     static final int ORDER = 255;
+    static final int POLYNOMIAL = 0x11D;
 
-    private static final int POLYNOMIAL = 0x11D;
     private static final byte[] EXP = new byte[ORDER];
     private static final byte[] LOG = new byte[ORDER + 1];
 

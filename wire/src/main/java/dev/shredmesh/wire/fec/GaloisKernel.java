@@ -3,7 +3,7 @@ package dev.shredmesh.wire.fec;
 import dev.shredmesh.wire.simd.VectorApi;
 import java.util.Objects;
 
-/** Multiplies a matrix by rows of bytes in GF(2^8). Stateless, so threads may share one. */
+/** Multiplies a matrix by rows of bytes in GF(2^8). Threads may share one. */
 public abstract class GaloisKernel {
     GaloisKernel() {}
 
@@ -22,7 +22,7 @@ public abstract class GaloisKernel {
     /**
      * For each output row {@code o} and each byte in {@code [offset, offset + length)}:
      * {@code outputs[o] ^= sum over i of matrix[o * inputCount + i] * inputs[i]}. No output may also be an input.
-     * Lengths that are multiples of 128 are the fastest.
+     * Lengths that are multiples of 256 are the fastest.
      */
     public final void multiplyAdd(
             byte[] matrix, byte[][] inputs, int inputCount, byte[][] outputs, int outputCount, int offset, int length) {

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -17,6 +19,8 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ReedSolomonTest {
     @Test
@@ -41,10 +45,10 @@ class ReedSolomonTest {
         assertThat(GaloisKernel.fastest().vectorBits()).isGreaterThanOrEqualTo(128);
     }
 
-    @Property(tries = 60)
+    @Property(tries = 30)
     void bothKernelsAgreeOnAnyShape(
-            @ForAll @IntRange(min = 1, max = 12) int inputCount,
-            @ForAll @IntRange(max = 11) int outputCount,
+            @ForAll @IntRange(min = 1, max = 70) int inputCount,
+            @ForAll @IntRange(max = 40) int outputCount,
             @ForAll @IntRange(max = 70) int offset,
             @ForAll @IntRange(max = 400) int length) {
         byte[] matrix = rows(1, inputCount * outputCount, 1)[0];
@@ -54,6 +58,45 @@ class ReedSolomonTest {
 
         GaloisKernel.scalar().multiplyAdd(matrix, inputs, inputCount, scalar, outputCount, offset, length);
         GaloisKernel.fastest().multiplyAdd(matrix, inputs, inputCount, vector, outputCount, offset, length);
+
+        assertThat(vector).isDeepEqualTo(scalar);
+    }
+
+    /** A width that this processor lacks runs the Vector API's portable code, so the results are the same. */
+    @ParameterizedTest
+    @ValueSource(ints = {128, 256, 512})
+    void everyWidthOfVectorAgreesWithScalarCode(int bits) throws Exception {
+        int inputCount = 37;
+        int outputCount = 34;
+        int length = 256 + 64 + 16 + 3;
+        byte[] matrix = rows(1, inputCount * outputCount, 1)[0];
+        byte[][] inputs = rows(inputCount, length + 5, 2);
+        byte[][] scalar = rows(outputCount, length + 5, 3);
+        byte[][] vector = rows(outputCount, length + 5, 3);
+        GaloisKernel.scalar().multiplyAdd(matrix, inputs, inputCount, scalar, outputCount, 5, length);
+        assumeTrue(GaloisKernel.fastest().vectorBits() > 0);
+
+        URL[] classes = {
+            GaloisKernel.class.getProtectionDomain().getCodeSource().getLocation()
+        };
+        System.setProperty("shredmesh.vector.bits", Integer.toString(bits));
+        try (URLClassLoader fresh = new URLClassLoader(classes, ClassLoader.getPlatformClassLoader())) {
+            Class<?> type = fresh.loadClass(GaloisKernel.class.getName());
+            Object kernel = type.getMethod("fastest").invoke(null);
+            assertThat(kernel).hasToString(bits + "-bit vectors");
+            type.getMethod(
+                            "multiplyAdd",
+                            byte[].class,
+                            byte[][].class,
+                            int.class,
+                            byte[][].class,
+                            int.class,
+                            int.class,
+                            int.class)
+                    .invoke(kernel, matrix, inputs, inputCount, vector, outputCount, 5, length);
+        } finally {
+            System.clearProperty("shredmesh.vector.bits");
+        }
 
         assertThat(vector).isDeepEqualTo(scalar);
     }
