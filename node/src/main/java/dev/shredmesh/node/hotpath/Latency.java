@@ -8,7 +8,7 @@ import org.HdrHistogram.SingleWriterRecorder;
 
 /** From the kernel's receipt of a shred until it has been sent to the last destination, over the last 10 to 20 seconds. */
 final class Latency {
-    private static final long HIGHEST_NS = TimeUnit.SECONDS.toNanos(60);
+    private static final long HIGHEST_NS = TimeUnit.HOURS.toNanos(1);
     private static final long WINDOW_NS = TimeUnit.SECONDS.toNanos(10);
     private static final long BACKED_UP_FROM_NS = TimeUnit.MILLISECONDS.toNanos(5);
     /** A pause or a lost time slice makes shreds late too, but only a standing queue keeps them so. */

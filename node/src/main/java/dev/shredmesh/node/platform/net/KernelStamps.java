@@ -12,8 +12,8 @@ import org.agrona.concurrent.NanoClock;
 final class KernelStamps {
     private static final long REFRESH_NS = TimeUnit.SECONDS.toNanos(1);
 
-    /** A longer wait in the socket is more likely a step of the wall clock. */
-    private static final long MAX_WAIT_NS = TimeUnit.SECONDS.toNanos(1);
+    /** A stamp from this long before the socket was last found empty is the work of a step of the wall clock. */
+    private static final long SLACK_NS = TimeUnit.SECONDS.toNanos(1);
 
     /** A slower reading was interrupted. */
     private static final long MAX_READING_NS = TimeUnit.MICROSECONDS.toNanos(5);
@@ -25,16 +25,21 @@ final class KernelStamps {
     private long offsetNs;
     private long refreshedNs;
     private long readNs;
+    private long emptyNs;
+    private long earliestNs;
 
     KernelStamps(NanoClock clock, EpochNanoClock wallClock) {
         this.clock = clock;
         this.wallClock = wallClock;
         refresh();
+        emptyNs = refreshedNs;
     }
 
-    /** Datagrams have just been read. */
-    void onRead() {
+    /** Datagrams have just been read, and perhaps all that waited. */
+    void onRead(boolean isEmptied) {
         readNs = clock.nanoTime();
+        earliestNs = emptyNs - SLACK_NS;
+        emptyNs = isEmptied ? readNs : emptyNs;
         if (readNs - refreshedNs >= REFRESH_NS) {
             refresh();
         }
@@ -42,8 +47,8 @@ final class KernelStamps {
 
     /** The time of the last read stands in for a stamp that cannot be right. */
     long toMonotonicNs(long stampNs) {
-        long waitedNs = readNs - (stampNs - offsetNs);
-        return waitedNs >= 0 && waitedNs <= MAX_WAIT_NS ? readNs - waitedNs : readNs;
+        long arrivalNs = stampNs - offsetNs;
+        return readNs - arrivalNs >= 0 && arrivalNs - earliestNs >= 0 ? arrivalNs : readNs;
     }
 
     private void refresh() {

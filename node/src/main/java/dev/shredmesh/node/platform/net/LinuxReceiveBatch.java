@@ -29,7 +29,7 @@ final class LinuxReceiveBatch extends ReceiveBatch {
         // On EINTR or any other error nothing was taken, and the socket is still ready for the next poll.
         used = Math.max(0, LibC.recvmmsg(fd, messages.addressOf(0), Math.min(limit, capacity), 0, 0));
         if (used > 0) {
-            stamps.onRead();
+            stamps.onRead(used < Math.min(limit, capacity));
         }
         return used;
     }

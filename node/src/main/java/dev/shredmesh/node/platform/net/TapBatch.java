@@ -50,7 +50,7 @@ final class TapBatch extends ReceiveBatch {
         packets = Math.max(0, LibC.recvmmsg(fd, messages.addressOf(0), Math.min(limit, PACKETS), 0, 0));
         count = 0;
         if (packets > 0) {
-            stamps.onRead();
+            stamps.onRead(packets < Math.min(limit, PACKETS));
         }
         for (int i = 0; i < packets; i++) {
             arrivalsNs[i] = stamps.toMonotonicNs(messages.timestampNs(i));

@@ -33,6 +33,14 @@ class KernelStampsTest {
     }
 
     @Test
+    void aLongWaitInTheSocketIsReportedWhole() {
+        nowNs += 30 * SECOND_NS;
+        stamps.onRead(false);
+
+        assertThat(waitOf(SECOND_NS, 25 * SECOND_NS)).isEqualTo(25 * SECOND_NS);
+    }
+
+    @Test
     void anInterruptedReadingIsTakenAgain() {
         interruptionNs = 3_000_000;
         waitOf(SECOND_NS, 700);
@@ -44,7 +52,7 @@ class KernelStampsTest {
     private long waitOf(long afterNs, long waitedNs) {
         nowNs += afterNs;
         long readNs = nowNs;
-        stamps.onRead();
+        stamps.onRead(true);
         return readNs - stamps.toMonotonicNs(readNs - waitedNs + offsetNs);
     }
 
