@@ -38,6 +38,7 @@ public final class Admission {
     private final ForgeryGuard guard;
     private final Equivocations equivocations;
     private final Recovery recovery;
+    private final DueSets due = new DueSets();
     private final SlotWindow window = new SlotWindow();
     private final MerkleHasher hasher = new MerkleHasher();
     private final ShredView shred = new ShredView();
@@ -50,13 +51,14 @@ public final class Admission {
     private final Counter duplicates;
     private final Counter rebuilt;
     private volatile int shredVersion = ShredChecks.ANY_VERSION;
+    private boolean postponesRecovery;
     private int lastCell;
 
     /** When to pay for the signature of a set that is not yet known. */
     private enum Check {
-        UNLESS_SUSPECT,
-        NOW,
-        NEVER
+        DEFER_A_SUSPECT,
+        DROP_A_SUSPECT,
+        NOW
     }
 
     /** {@code self} is this node's key, whose slots are refused; {@code nowNs} is on the clock of all arrivals. */
@@ -108,17 +110,52 @@ public final class Admission {
         return shredVersion;
     }
 
+    /**
+     * From now on a set is not rebuilt within the {@link #offer} of its 32nd shred, but by {@link #onIdle}, or 256 datagrams
+     * later: under a backlog, what it lacks is likely waiting in the socket.
+     */
+    public void postponeRecovery() {
+        postponesRecovery = true;
+    }
+
+    /** Whether {@link #onIdle} has a set to rebuild. */
+    public boolean hasPostponed() {
+        return !due.isEmpty();
+    }
+
+    /** For a cluster that has started again: forgets every shred, set and slot. */
+    public void forgetCluster() {
+        listener.flush();
+        due.clear();
+        ring.clear();
+        sets.clear();
+        equivocations.clear();
+        window.clear();
+    }
+
     /** Takes one datagram. The listener hears its fate now, or from {@link #onIdle} if its sender is a suspect. */
     public void offer(DirectBuffer buffer, int offset, int length, Arrival arrival) {
         DropReason fault = ShredChecks.checkFormat(shred.wrap(buffer, offset), length);
-        report(fault != null ? fault : admit(arrival, Check.UNLESS_SUSPECT), arrival);
+        report(fault != null ? fault : admit(arrival, Check.DEFER_A_SUSPECT), arrival);
         if (guard.makeRoom(shred, deferredArrival)) {
-            report(admit(deferredArrival, Check.NEVER), deferredArrival);
+            report(admit(deferredArrival, Check.DROP_A_SUSPECT), deferredArrival);
+        }
+        if (due.isOverdueAfterDatagram()) {
+            recoverOldest();
         }
     }
 
-    /** Call whenever no datagram waits. Evicts by age, and checks one suspect's shred: returns 1 if it did, else 0. */
+    /** Call whenever no datagram waits. Rebuilds one postponed set, or else does as {@link #betweenReads}. */
     public int onIdle(long nowNs) {
+        if (due.isEmpty()) {
+            return betweenReads(nowNs);
+        }
+        recoverOldest();
+        return 1;
+    }
+
+    /** Evicts by age, and checks one suspect's shred: returns 1 if it did, else 0. */
+    public int betweenReads(long nowNs) {
         window.lapse(nowNs);
         ring.expire(nowNs);
         if (!guard.poll(shred, deferredArrival)) {
@@ -211,10 +248,10 @@ public final class Admission {
         if (leader == null || leader.equals(self)) {
             return ShredChecks.checkLeader(leader, self);
         }
-        if (check == Check.NEVER) {
-            return DropReason.FORGERY_FLOOD;
-        }
-        if (check == Check.UNLESS_SUSPECT && guard.isSuspect(arrival.source(), arrival.timeNs())) {
+        if (check != Check.NOW && guard.isSuspect(arrival.source(), arrival.timeNs())) {
+            if (check == Check.DROP_A_SUSPECT) {
+                return DropReason.FORGERY_FLOOD;
+            }
             guard.defer(shred, arrival);
             return null;
         }
@@ -290,15 +327,24 @@ public final class Admission {
         sets.copyRoot(set, admitted.root());
         admitted.mark(false, sets.has(set, SetTable.VERIFIED)).arrival().set(arrival);
         publish(set, shred);
-        if (recovery.isDue(set)) {
-            listener.flush();
+        if (recovery.isDue(set) && !(postponesRecovery && due.add(set, arrival))) {
             recover(set);
         }
     }
 
+    private void recoverOldest() {
+        int set = due.take(admitted.arrival());
+        if (recovery.isDue(set)) {
+            sets.copyRoot(set, admitted.root());
+            recover(set);
+        }
+    }
+
+    /** The set's root, and the arrival that made it due, are in {@link #admitted}. */
     private void recover(int set) {
-        int count = recovery.rebuild(set, trees.of(set), shred);
-        admitted.mark(true, admitted.isVerified())
+        listener.flush();
+        int count = recovery.rebuild(set, trees.of(set));
+        admitted.mark(true, sets.has(set, SetTable.VERIFIED))
                 .arrival()
                 .restricted(sets.has(set, SetTable.RESTRICTED))
                 .confidential(sets.withheld(set) != 0);

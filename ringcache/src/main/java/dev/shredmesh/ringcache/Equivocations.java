@@ -28,6 +28,10 @@ final class Equivocations {
                 "FEC sets that conflict with another of their leader's: a second root, or a set past the slot's end.";
         secondRoots = metrics.counter(name, help, "kind", "root");
         pastTheEnd = metrics.counter(name, help, "kind", "last_in_slot");
+        clear();
+    }
+
+    void clear() {
         Arrays.fill(slots, -1);
     }
 

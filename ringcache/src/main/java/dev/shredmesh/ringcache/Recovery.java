@@ -5,7 +5,6 @@ import static dev.shredmesh.wire.shred.ShredView.SHREDS_PER_SET;
 
 import dev.shredmesh.wire.fec.GaloisKernel;
 import dev.shredmesh.wire.fec.ReedSolomon;
-import dev.shredmesh.wire.key.Signer;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.MerkleHasher;
@@ -56,12 +55,12 @@ final class Recovery {
     }
 
     /** Returns how many shreds {@link #rebuilt} now holds: all that were missing, or none. */
-    int rebuild(int set, MerkleTree tree, ShredView sibling) {
+    int rebuild(int set, MerkleTree tree) {
         if (!gatherShards(set, tree)) {
             return 0;
         }
         sets.mark(set, SetTable.SETTLED);
-        ShredVariant variant = ShredVariant.of(true, sibling.variant().isResigned());
+        ShredVariant variant = ShredVariant.of(true, held.variant().isResigned());
         int count = 0;
         for (int lacking = ~(int) sets.seen(set); lacking != 0; lacking &= lacking - 1) {
             Arrays.fill(missingShards[count], (byte) 0);
@@ -69,7 +68,7 @@ final class Recovery {
         }
         ReedSolomon.interpolate(known, DATA_PER_SET, missing, count, matrix);
         kernel.multiplyAdd(matrix, knownShards, DATA_PER_SET, missingShards, count, 0, PADDED_SHARD);
-        if (!assemble(count, variant, sibling, tree)) {
+        if (!assemble(set, count, variant, held, tree)) {
             failures.increment();
             return 0;
         }
@@ -80,7 +79,7 @@ final class Recovery {
         return views[i];
     }
 
-    /** False if some have left the ring, so that fewer than 32 remain. */
+    /** False if some have left the ring, so that fewer than 32 remain. Leaves {@link #held} on one of them. */
     private boolean gatherShards(int set, MerkleTree tree) {
         int count = 0;
         for (int leaf = 0; leaf < SHREDS_PER_SET && count < DATA_PER_SET; leaf++) {
@@ -98,10 +97,10 @@ final class Recovery {
         return count == DATA_PER_SET;
     }
 
-    private boolean assemble(int count, ShredVariant variant, ShredView sibling, MerkleTree tree) {
+    private boolean assemble(int set, int count, ShredVariant variant, ShredView sibling, MerkleTree tree) {
         for (int i = 0; i < count; i++) {
             byte[] shred = shreds[i];
-            sibling.buffer().getBytes(sibling.offset(), shred, 0, Signer.SIGNATURE_LENGTH);
+            sets.copySignature(set, shred);
             System.arraycopy(missingShards[i], 0, shred, variant.shardOffset(), variant.shardLength());
             sibling.buffer()
                     .getBytes(sibling.chainedRootOffset(), shred, variant.chainedRootOffset(), MerkleTree.ROOT_LENGTH);

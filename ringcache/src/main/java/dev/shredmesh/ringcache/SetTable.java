@@ -65,7 +65,16 @@ final class SetTable {
         this.forgottenEarly = metrics.counter(
                 "sof_shred_dedupe_early_evictions_total",
                 "FEC sets that dedupe forgot within the cache window, because more came than the protocol allows.");
-        buckets.setMemory(0, buckets.capacity(), (byte) NONE);
+        clear();
+    }
+
+    /** Word by word, since others may be reading. */
+    void clear() {
+        for (int bucket = 0; bucket < buckets.capacity(); bucket += Integer.BYTES) {
+            buckets.putIntRelease(bucket, NONE);
+        }
+        next = 0;
+        isFull = false;
     }
 
     /** The newest version of a set, or {@link #NONE}. */

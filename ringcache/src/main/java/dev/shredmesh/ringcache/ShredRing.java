@@ -73,6 +73,12 @@ final class ShredRing {
         }
     }
 
+    void clear() {
+        while (size > 0) {
+            evictOldest(expired);
+        }
+    }
+
     /** For the writer only. */
     boolean holds(int cell, int owner) {
         return cell != NONE && stamps[cell] != 0 && owners[cell] == owner;

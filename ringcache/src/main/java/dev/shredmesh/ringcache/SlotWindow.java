@@ -63,7 +63,7 @@ final class SlotWindow {
         }
     }
 
-    private void clear() {
+    void clear() {
         rootSlot = ShredChecks.NO_ROOT;
         Arrays.fill(leaders, null);
         Arrays.fill(slots, 0);

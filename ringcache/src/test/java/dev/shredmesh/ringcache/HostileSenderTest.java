@@ -4,10 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.shred.DropReason;
+import dev.shredmesh.wire.shred.ShredView;
 import java.nio.ByteBuffer;
+import java.util.Iterator;
+import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class HostileSenderTest {
     private final Harness harness = new Harness();
@@ -142,6 +147,49 @@ class HostileSenderTest {
         assertThat(harness.passed).hasSize(12);
         // One allowance as a stranger, the set's check, and one allowance as a proven sender.
         assertThat(harness.signatureChecks()).isEqualTo(2 * ForgeryGuard.SENDER_BURST + 1);
+    }
+
+    /** 200,000 forgeries a second, and one check between reads of 64. The feed is new, and sends 3,000 shreds a second. */
+    @ParameterizedTest
+    @CsvSource({"1, 1", "1000, 1", "60000, 1", "60000, 8", "60000, 256"})
+    void aSenderOfGenuineShredsLosesNoneToAFlood(int ports, int forgeriesInARow) {
+        Harness flooded = new Harness(new CacheSettings(10_000, 4096, 1024, ShredView.INDEX_LIMIT, 4096));
+        List<byte[]> genuine = Harness.sets(10, 4, 0).stream()
+                .flatMap(set -> set.data().stream())
+                .toList();
+        Iterator<byte[]> feed = genuine.iterator();
+        byte[] forged = Harness.set(9).data().get(0);
+
+        for (int i = 0; i < 20_000; i++) {
+            flooded.nowNs += 5000;
+            ByteBuffer.wrap(forged).putInt(0, i);
+            flooded.offer(forged, 1000 + i / forgeriesInARow % ports, false);
+            if (i > 5000 && i % 66 == 0 && feed.hasNext()) {
+                flooded.offer(feed.next(), 2, false);
+            }
+            if (i % 64 == 0) {
+                flooded.admission.betweenReads(flooded.nowNs);
+            }
+        }
+
+        assertThat(flooded.passed).containsExactlyInAnyOrderElementsOf(genuine);
+        assertThat(flooded.signatureChecks()).isLessThan(20_000 / 32);
+        flooded.idle();
+        assertThat(flooded.drops).hasSize(20_000);
+    }
+
+    @Test
+    void aClusterThatStartsAgainIsHeardFromItsFirstSlots() {
+        LongStream.of(5000, 5004, 5008)
+                .forEach(slot -> harness.offer(Harness.set(slot).data().get(0)));
+
+        harness.admission.forgetCluster();
+
+        assertThat(harness.cached(5000, 0)).isNull();
+        harness.offer(Harness.set(9).data().get(0));
+        harness.offer(Harness.sets(5000, 1, 1).get(0).data().get(0));
+        assertThat(harness.passed).hasSize(5);
+        assertThat(harness.metrics.value("sof_shred_equivocations_total")).isZero();
     }
 
     private void flood(IntUnaryOperator portOf) {

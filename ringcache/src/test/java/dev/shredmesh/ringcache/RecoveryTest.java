@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.shredmesh.wire.shred.Shredder;
 import dev.shredmesh.wire.shred.SignedSet;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -32,6 +33,54 @@ class RecoveryTest {
         harness.offer(order.subList(32, 64));
         assertThat(harness.passed).containsExactlyInAnyOrderElementsOf(set.shreds());
         assertThat(harness.signatureChecks()).isOne();
+    }
+
+    @Property(tries = 20)
+    void postponedRecoveryPassesEveryDataShredOnceInAnyOrder(@ForAll long seed) {
+        Harness harness = postponing();
+        Random random = new Random(seed);
+        List<SignedSet> sets = Harness.sets(9, 20, 0);
+        List<byte[]> order = new ArrayList<>();
+        sets.forEach(set -> order.addAll(set.shreds().subList(20, 53)));
+        Collections.shuffle(order, random);
+
+        for (byte[] shred : order) {
+            harness.offer(shred);
+            if (random.nextInt(200) == 0) {
+                harness.idle();
+            }
+        }
+        harness.idle();
+
+        assertThat(harness.passed.stream().map(ByteBuffer::wrap))
+                .doesNotHaveDuplicates()
+                .containsAll(sets.stream()
+                        .flatMap(set -> set.data().stream())
+                        .map(ByteBuffer::wrap)
+                        .toList());
+    }
+
+    @Test
+    void shredsThatWaitInTheSocketAreNotRebuilt() {
+        Harness harness = postponing();
+        harness.offer(Harness.set(9).code());
+        harness.offer(Harness.set(9).data());
+        harness.idle();
+
+        assertThat(harness.passed).hasSize(64);
+        assertThat(harness.rebuilt).isEmpty();
+    }
+
+    @Test
+    void aBacklogWithoutEndPostponesRecoveryForAFewSetsAtMost() {
+        Harness harness = postponing();
+        harness.offer(Harness.set(9).code());
+        assertThat(harness.admission.hasPostponed()).isTrue();
+
+        harness.offer(Collections.nCopies(
+                DueSets.PATIENCE_DATAGRAMS, Harness.set(10).data().get(0)));
+
+        assertThat(harness.rebuilt).containsExactlyElementsOf(Harness.set(9).data());
     }
 
     @Test
@@ -81,5 +130,11 @@ class RecoveryTest {
         assertThat(harness.rebuilt).isEmpty();
         harness.offer(set.data().subList(0, 10));
         assertThat(harness.rebuilt).containsExactlyElementsOf(set.data().subList(10, 32));
+    }
+
+    private static Harness postponing() {
+        Harness harness = new Harness();
+        harness.admission.postponeRecovery();
+        return harness;
     }
 }

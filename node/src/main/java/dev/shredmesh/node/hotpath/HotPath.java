@@ -166,6 +166,11 @@ public final class HotPath implements AutoCloseable {
         relay.admission.shredVersion(version);
     }
 
+    /** On the relay thread, once the cluster has started again: empties the cache, and forgets every set and slot. */
+    public void forgetCluster() {
+        relay.admission.forgetCluster();
+    }
+
     /** From any thread: the slot of the last live shred, or -1. */
     public long latestSlot() {
         return pulse.lastSlot();

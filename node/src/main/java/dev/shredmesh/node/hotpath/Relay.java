@@ -40,6 +40,7 @@ final class Relay implements AdmissionListener {
         this.pulse = pulse;
         this.drops = Admission.dropCounters(metrics);
         this.admission = admission.apply(this);
+        this.admission.postponeRecovery();
     }
 
     void addListener(AdmissionListener listener) {

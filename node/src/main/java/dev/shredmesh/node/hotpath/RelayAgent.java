@@ -63,12 +63,13 @@ final class RelayAgent implements Agent, IdleStrategy {
             other += reader.poll(INJECTED_PER_CYCLE);
         }
         relay.flush();
-        other += relay.admission.onIdle(System.nanoTime());
+        long nowNs = System.nanoTime();
+        other += received > 0 ? relay.admission.betweenReads(nowNs) : relay.admission.onIdle(nowNs);
         relay.flush();
         for (Agent guest : guests) {
             other += guest.doWork();
         }
-        mayHaveMore = other > 0;
+        mayHaveMore = other > 0 || relay.admission.hasPostponed();
         return received + other;
     }
 
