@@ -3,6 +3,7 @@ package dev.shredmesh.bench;
 import static java.util.Objects.requireNonNull;
 
 import dev.shredmesh.bench.files.FilesRun;
+import dev.shredmesh.bench.finality.CertificateRun;
 import dev.shredmesh.bench.gossip.GossipBench;
 import dev.shredmesh.bench.mesh.FanOutRun;
 import dev.shredmesh.bench.relay.RelayRun;
@@ -37,6 +38,7 @@ import picocli.CommandLine.Parameters;
             PluginDelayRun.class,
             StreamLoadRun.class,
             WalkRun.class,
+            CertificateRun.class,
         })
 public final class Main {
     @Command(name = "jmh", description = "Runs JMH, with its own arguments: -l lists, and a pattern selects.")

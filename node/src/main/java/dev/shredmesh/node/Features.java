@@ -1,6 +1,7 @@
 package dev.shredmesh.node;
 
 import dev.shredmesh.node.feature.file.FileService;
+import dev.shredmesh.node.feature.finality.FinalityService;
 import dev.shredmesh.node.feature.gossip.GossipService;
 import dev.shredmesh.node.feature.grpc.GrpcService;
 import dev.shredmesh.node.feature.http.HttpService;
@@ -33,9 +34,10 @@ final class Features {
         leaders = add(new LeaderService(settings));
         GossipService gossip = add(new GossipService(settings, network, leaders));
         mesh = add(new MeshService(settings, network, leaders, gossip, isUnderstudy));
-        add(new RepairService(settings, network, leaders, gossip, mesh));
+        RepairService repair = add(new RepairService(settings, network, leaders, gossip, mesh));
         stream = new StreamService(settings, leaders);
         grpc = addToRealNode(new GrpcService(settings, stream));
+        addToRealNode(new FinalityService(settings, leaders, stream, repair.blocks()));
         add(stream);
         addToRealNode(new JournalService(settings));
         LinkService links = addToRealNode(new LinkService(settings, network, gossip, mesh));

@@ -1,5 +1,6 @@
 package dev.shredmesh.bench.fuzz;
 
+import dev.shredmesh.node.feature.finality.RanksTarget;
 import dev.shredmesh.node.feature.journal.JournalTarget;
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.transfer.link.connection.FrameTarget;
@@ -10,6 +11,7 @@ enum Target {
     SHRED(ShredTarget::new),
     BLOCK(BlockTarget::new),
     ENTRY(EntryTarget::new),
+    CERTIFICATE(CertificateTarget::new),
     GOSSIP(GossipTarget::new),
     CLUSTER(ClusterTarget::new),
     REPAIR(RepairTarget::new),
@@ -22,6 +24,7 @@ enum Target {
     ENV(TextTargets::env),
     SCHEDULE(TextTargets::schedule),
     STAKES(TextTargets::stakes),
+    RANKS(RanksTarget::new),
     KEY(TextTargets::key);
 
     @SuppressWarnings("ImmutableEnumChecker") // A constructor.

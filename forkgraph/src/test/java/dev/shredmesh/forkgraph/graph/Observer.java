@@ -32,7 +32,11 @@ final class Observer implements ForkListener {
     private final Set<Long> finalizedSlots = new HashSet<>();
 
     Observer(ForkSettings settings, LeaderSchedule leaders) {
-        graph = new ForkGraph(settings, leaders, this, metrics);
+        this(settings, leaders, Surroundings.NONE);
+    }
+
+    Observer(ForkSettings settings, LeaderSchedule leaders, Surroundings surroundings) {
+        graph = new ForkGraph(settings, leaders, surroundings, this, metrics);
     }
 
     Observer(ForkSettings settings) {

@@ -1,5 +1,6 @@
 package dev.shredmesh.repair.client;
 
+import dev.shredmesh.repair.block.HeldBlocks;
 import dev.shredmesh.repair.codec.Query;
 import dev.shredmesh.repair.codec.Request;
 import dev.shredmesh.repair.codec.RequestKind;
@@ -7,6 +8,8 @@ import dev.shredmesh.repair.fixture.Chain;
 import dev.shredmesh.repair.fixture.Store;
 import dev.shredmesh.repair.server.RepairServer;
 import dev.shredmesh.repair.server.ServerSettings;
+import dev.shredmesh.wire.entry.BlockRef;
+import dev.shredmesh.wire.entry.BlockTree;
 import dev.shredmesh.wire.fixture.SimulatedNetwork;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Signer;
@@ -16,6 +19,7 @@ import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.DatagramSink;
 import dev.shredmesh.wire.net.Endpoint;
 import dev.shredmesh.wire.shred.AdmittedShred;
+import dev.shredmesh.wire.shred.Arrival;
 import dev.shredmesh.wire.shred.Origin;
 import dev.shredmesh.wire.shred.ShredView;
 import dev.shredmesh.wire.shred.SignedSet;
@@ -45,6 +49,8 @@ final class Cluster {
     final RepairClient client;
     final Store observer;
     final Store validators;
+    final WantedBlocks wanted;
+    final HeldBlocks observersBlocks = new HeldBlocks();
     final List<RepairPeer> peers = new ArrayList<>();
     final List<Asked> asked = new ArrayList<>();
     /** What a client that knew everything would have asked for. */
@@ -53,6 +59,7 @@ final class Cluster {
     long nextSlot = FIRST_SLOT;
     LeaderSchedule leaders = slot -> Chain.LEADER.pubkey();
     private final Map<Long, Integer> lackingData = new TreeMap<>();
+    private final HeldBlocks validatorsBlocks = new HeldBlocks();
     private long lastBlock = FIRST_SLOT - 1;
 
     record Asked(Query query, InetSocketAddress to, int nonce, long timeNs) {}
@@ -96,6 +103,14 @@ final class Cluster {
                 random.split(),
                 metrics,
                 0);
+        wanted = new WantedBlocks(
+                observersBlocks,
+                observer.cache.newReader(),
+                (from, buffer, offset, length) -> observer.offer(
+                        new ShredView().wrap(buffer, offset).toBytes(),
+                        new Arrival().set(Origin.REPAIR, now()).ofFinalBlock(true)),
+                metrics);
+        client.fetch(wanted);
         network.attach(
                 OBSERVER, (from, buffer, offset, length) -> client.onDatagram(from, buffer, offset, length, now()));
         poll();
@@ -117,7 +132,8 @@ final class Cluster {
                 settings,
                 key,
                 TestKeys.CHEAP_VERIFIER,
-                new RepairServer.Sources(validators.cache.newReader(), Stakes.NONE, () -> false, network),
+                new RepairServer.Sources(
+                        validators.cache.newReader(), validatorsBlocks, Stakes.NONE, () -> false, network),
                 tamper.apply(network.sink(address)),
                 random.split(),
                 new Metrics(),
@@ -154,6 +170,19 @@ final class Cluster {
             needed += Math.max(0, ShredView.DATA_PER_SET - delivered);
             network.run(Duration.ofNanos(SLOT_NS / block.size()));
         }
+    }
+
+    /** Gives the servers this version of a slot, whole. */
+    BlockRef hold(long slot, List<SignedSet> block) {
+        BlockTree tree = Chain.tree(slot, block);
+        validators.addData(block, now());
+        validatorsBlocks.add(slot, tree);
+        return new BlockRef(slot, tree.id());
+    }
+
+    void restartAt(long slot) {
+        nextSlot = slot;
+        lastBlock = slot - 1;
     }
 
     /** A slot whose leader makes no block. */

@@ -1,5 +1,6 @@
 package dev.shredmesh.repair.server;
 
+import dev.shredmesh.repair.block.HeldBlocks;
 import dev.shredmesh.repair.codec.Query;
 import dev.shredmesh.repair.codec.Reply;
 import dev.shredmesh.repair.codec.Request;
@@ -31,6 +32,7 @@ final class Counterparts {
 
     final Metrics metrics = new Metrics();
     final Map<Pubkey, Long> stakes = new HashMap<>();
+    final HeldBlocks blocks = new HeldBlocks();
     final RepairServer server;
     final List<Long> bytesByMs = new ArrayList<>(List.of(0L));
     boolean isStrict;
@@ -105,6 +107,7 @@ final class Counterparts {
                 TestKeys.CHEAP_VERIFIER,
                 new RepairServer.Sources(
                         STORE.cache.newReader(),
+                        blocks,
                         key -> stakes.getOrDefault(key, 0L),
                         () -> isStrict,
                         () -> EPOCH_MS + nowNs / 1_000_000),

@@ -7,6 +7,9 @@ import dev.shredmesh.repair.codec.Reply;
 import dev.shredmesh.repair.codec.Request;
 import dev.shredmesh.repair.fixture.Chain;
 import dev.shredmesh.repair.server.Counterparts.Peer;
+import dev.shredmesh.wire.entry.BlockId;
+import dev.shredmesh.wire.entry.BlockRef;
+import dev.shredmesh.wire.entry.BlockTree;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.ping.PingPong;
@@ -117,6 +120,37 @@ class RepairServerTest {
         assertThat(PingPong.isSigned(TestKeys.CHEAP_VERIFIER, new UnsafeBuffer(first.get(0)), 0))
                 .isTrue();
         assertThat(client.ask(HELD)).isEmpty();
+    }
+
+    @Test
+    void aBlockIsServedOnlyUnderItsIdAndAtTheStartOfASet() {
+        BlockTree tree = Chain.tree(100, Chain.block(100, 99, 2));
+        BlockRef block = new BlockRef(100, tree.id());
+        rig.blocks.add(100, tree);
+        client.proven();
+
+        assertThat(client.ask(Query.setCount(block))).singleElement().returns(100, reply -> reply.length);
+        assertThat(client.ask(Query.setRoot(block, 32))).singleElement().returns(76, reply -> reply.length);
+        assertThat(names(client.ask(Query.shred(block, 63)))).containsExactly("data 100:63");
+        for (Query query : List.of(
+                Query.setCount(new BlockRef(101, tree.id())),
+                Query.setRoot(block, 1),
+                Query.setRoot(block, 64),
+                Query.setRoot(block, -32),
+                Query.shred(block, 64),
+                Query.shred(block, -1))) {
+            assertThat(client.ask(query)).isEmpty();
+        }
+    }
+
+    @Test
+    void aStrangerThatAsksForAProofGetsThePingUnderItsOtherTag() {
+        byte[] ping = client.ask(Query.setCount(new BlockRef(100, new BlockId(1, 2, 3, 4))))
+                .get(0);
+        client.send(client.pong(ping));
+
+        assertThat(ping).hasSize(PingPong.LENGTH).startsWith(2, 0, 0, 0);
+        assertThat(names(client.ask(HELD))).containsExactly("data 100:5");
     }
 
     @Test

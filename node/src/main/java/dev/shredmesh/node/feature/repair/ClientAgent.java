@@ -5,6 +5,7 @@ import dev.shredmesh.node.platform.net.ReceiveBatch;
 import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.repair.client.ClientStatus;
 import dev.shredmesh.repair.client.RepairClient;
+import dev.shredmesh.wire.leader.ClusterChanges;
 import dev.shredmesh.wire.net.DatagramHandler;
 import java.util.concurrent.TimeUnit;
 import org.agrona.concurrent.Agent;
@@ -16,6 +17,7 @@ final class ClientAgent implements Agent {
 
     private final RepairClient client;
     private final PeerDirectory peers;
+    private final ClusterChanges.Reader changes;
     private final ReceiveBatch batch;
     private final Poller poller;
     private final DatagramHandler handler;
@@ -23,7 +25,9 @@ final class ClientAgent implements Agent {
     private long refreshNs = System.nanoTime();
     private long waitNs;
 
-    ClientAgent(RepairClient client, PeerDirectory peers, UdpSocket socket, Poller poller) {
+    ClientAgent(
+            RepairClient client, PeerDirectory peers, ClusterChanges.Reader changes, UdpSocket socket, Poller poller) {
+        this.changes = changes;
         this.client = client;
         this.peers = peers;
         this.batch = socket.newReceiveBatch(BATCH);
@@ -41,6 +45,9 @@ final class ClientAgent implements Agent {
 
     @Override
     public int doWork() {
+        if (changes.poll()) {
+            client.startOver();
+        }
         int count = batch.receive(handler);
         long nowNs = System.nanoTime();
         if (nowNs - refreshNs >= 0) {

@@ -1,5 +1,6 @@
 package dev.shredmesh.node.feature.repair;
 
+import dev.shredmesh.forkgraph.graph.BlockExchange;
 import dev.shredmesh.gossip.codec.SocketKind;
 import dev.shredmesh.node.feature.gossip.GossipService;
 import dev.shredmesh.node.feature.leader.LeaderService;
@@ -17,16 +18,21 @@ import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.repair.client.ClientStatus;
 import dev.shredmesh.repair.client.RepairClient;
 import dev.shredmesh.repair.client.Requester;
+import dev.shredmesh.repair.client.WantedBlocks;
 import dev.shredmesh.repair.server.RepairServer;
+import dev.shredmesh.repair.server.ServerSettings;
 import dev.shredmesh.wire.key.Ed25519;
+import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.DatagramHandler;
 import dev.shredmesh.wire.shred.Arrival;
 import dev.shredmesh.wire.shred.Origin;
 import java.io.IOException;
 import java.security.SecureRandom;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.agrona.concurrent.SystemEpochClock;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +41,7 @@ public final class RepairService implements Service {
     private static final int RECEIVE_BUFFER_BYTES = 4 << 20;
     private static final int REPLY_QUEUE_SHREDS = 1024;
 
+    private final BlockDesk blocks = new BlockDesk();
     private final RepairSettings settings;
     private final NetworkSettings network;
     private final LeaderService leaders;
@@ -42,6 +49,7 @@ public final class RepairService implements Service {
 
     private final MeshService mesh;
 
+    private volatile ServerSettings serving;
     private @Nullable ClientAgent client;
     private @Nullable Strain strain;
 
@@ -51,11 +59,17 @@ public final class RepairService implements Service {
             LeaderService leaders,
             GossipService cluster,
             MeshService mesh) {
-        this.settings = RepairSettings.of(settings, network.allowlist());
+        this.settings = RepairSettings.of(settings, allowlistOf(network, leaders));
+        this.serving = this.settings.server();
         this.network = network;
         this.leaders = leaders;
         this.cluster = cluster;
         this.mesh = mesh;
+    }
+
+    /** For the fork graph. It may be taken before the node opens. */
+    public BlockExchange blocks() {
+        return blocks;
     }
 
     @Override
@@ -89,8 +103,15 @@ public final class RepairService implements Service {
         host.status().warnings(this::warnings);
     }
 
+    /** The validator beside us counts as allow-listed. */
+    private static Set<Pubkey> allowlistOf(NetworkSettings network, LeaderService leaders) {
+        Set<Pubkey> keys = new HashSet<>(network.allowlist());
+        leaders.validatorIdentity().ifPresent(keys::add);
+        return keys;
+    }
+
     private Optional<String> whyNoServer() {
-        if (settings.server().bytesPerSec() == 0) {
+        if (serving.bytesPerSec() == 0) {
             return Optional.of("off: SOF_REPAIR_SERVE_MAX_BYTES_PER_SEC is 0");
         }
         boolean canBeFound = cluster.isEnabled() || network.ports().containsKey(PortRole.REPAIR_SERVE);
@@ -120,7 +141,8 @@ public final class RepairService implements Service {
                 settings.server(),
                 host.identity(),
                 Ed25519.fastest().newVerifier(),
-                new RepairServer.Sources(host.cache().newReader(), leaders.stakes(), strain, SystemEpochClock.INSTANCE),
+                new RepairServer.Sources(
+                        host.cache().newReader(), blocks.held(), leaders.stakes(), strain, SystemEpochClock.INSTANCE),
                 socket.newSink(),
                 new SecureRandom(),
                 host.metrics(),
@@ -128,11 +150,20 @@ public final class RepairService implements Service {
         ServerAgent agent = new ServerAgent(server, socket, host.network().newPoller());
         host.threads().add(agent, Waiting.by(agent::await));
         cluster.advertise(SocketKind.SERVE_REPAIR, socket.localAddress().getPort());
+        host.reloads().on(RepairSettings.LIVE, next -> {
+            ServerSettings reloaded = RepairSettings.of(next, allowlistOf(NetworkSettings.of(next), leaders))
+                    .server();
+            return () -> {
+                serving = reloaded;
+                agent.settings(reloaded);
+            };
+        });
     }
 
     private void openClient(Host host) throws IOException {
         UdpSocket socket = bind(host, PortRole.REPAIR_CLIENT);
         long nowNs = System.nanoTime();
+        Injector relay = host.hotPath().newInjector("repair", REPLY_QUEUE_SHREDS);
         RepairClient repair = new RepairClient(
                 settings.client(),
                 new Requester(
@@ -144,15 +175,23 @@ public final class RepairService implements Service {
                         nowNs),
                 leaders.schedule(),
                 mesh.nearSource(),
-                toRelay(host.hotPath().newInjector("repair", REPLY_QUEUE_SHREDS)),
+                toRelay(relay, false),
                 new SecureRandom(),
                 host.metrics(),
                 nowNs);
+        WantedBlocks wanted =
+                new WantedBlocks(blocks.held(), host.cache().newReader(), toRelay(relay, true), host.metrics());
+        repair.fetch(wanted);
+        blocks.sendWantsTo(wanted);
         host.hotPath().addListener(repair.listener()::onShred);
         NamedPeers fixed = NamedPeers.open(RepairSettings.PEERS, settings.peers(), host);
         PeerDirectory peers = new PeerDirectory(fixed::addresses, cluster::peers, leaders.stakes(), nowNs);
-        ClientAgent agent =
-                new ClientAgent(repair, peers, socket, host.network().newPoller());
+        ClientAgent agent = new ClientAgent(
+                repair,
+                peers,
+                leaders.clusterChanges().newReader(),
+                socket,
+                host.network().newPoller());
         host.threads().add(agent, Waiting.by(agent::await));
         client = agent;
     }
@@ -169,10 +208,13 @@ public final class RepairService implements Service {
         return socket;
     }
 
-    private static DatagramHandler toRelay(Injector injector) {
+    private static DatagramHandler toRelay(Injector injector, boolean isOfFinalBlock) {
         Arrival arrival = new Arrival();
         return (from, buffer, offset, length) -> {
-            arrival.set(Origin.REPAIR, System.nanoTime()).source().set(from);
+            arrival.set(Origin.REPAIR, System.nanoTime())
+                    .ofFinalBlock(isOfFinalBlock)
+                    .source()
+                    .set(from);
             injector.offer(buffer, offset, length, arrival);
         };
     }
@@ -188,7 +230,7 @@ public final class RepairService implements Service {
                 asking == null ? null : RepairStatus.Asking.of(asking, metrics),
                 asking == null ? null : asking.sample(),
                 whyNoServer().orElse(isStrict() ? "strict" : "on"),
-                whyNoServer().isPresent() ? null : RepairStatus.Serving.of(settings.server(), metrics));
+                whyNoServer().isPresent() ? null : RepairStatus.Serving.of(serving, metrics));
     }
 
     private List<String> warnings() {

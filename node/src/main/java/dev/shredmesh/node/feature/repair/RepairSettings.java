@@ -13,6 +13,12 @@ record RepairSettings(boolean isClientEnabled, List<PeerAddress> peers, ClientSe
     static final String PEERS = "SOF_REPAIR_PEERS";
 
     private static final String BUDGET = "SOF_REPAIR_SERVE_MAX_BYTES_PER_SEC";
+    private static final String UNSTAKED_BUDGET = "SOF_REPAIR_SERVE_UNSTAKED_MAX_BYTES_PER_SEC";
+    private static final String PEER_RATE = "SOF_REPAIR_SERVE_MAX_REQUESTS_PER_PEER_PER_SEC";
+
+    /** Those that {@link #server} rests on, and a reload replaces. */
+    static final Set<String> LIVE = Set.of(BUDGET, UNSTAKED_BUDGET, PEER_RATE, "SOF_ALLOWLIST");
+
     private static final int MAX_MS = 60_000;
     private static final int MAX_LAG = 512;
     private static final long MAX_BYTES_PER_SEC = 10_000_000_000L;
@@ -84,17 +90,17 @@ record RepairSettings(boolean isClientEnabled, List<PeerAddress> peers, ClientSe
                         MAX_BYTES_PER_SEC,
                         "The most that the repair server sends in any second. 0 turns it off."),
                 settings.bytes(
-                        "SOF_REPAIR_SERVE_UNSTAKED_MAX_BYTES_PER_SEC",
+                        UNSTAKED_BUDGET,
                         usual.unstakedBytesPerSec(),
                         0,
                         MAX_BYTES_PER_SEC,
-                        "The part of that for keys with no stake that are not in SOF_ALLOWLIST."),
+                        "The part of that for keys with no stake that are in neither SOF_ALLOWLIST nor SOF_VALIDATOR_IDENTITY."),
                 settings.integer(
-                        "SOF_REPAIR_SERVE_MAX_REQUESTS_PER_PEER_PER_SEC",
+                        PEER_RATE,
                         usual.requestsPerPeerPerSec(),
                         1,
                         1_000_000_000,
-                        "Requests that one key may make."),
+                        "Requests that one key may make, unless it is in SOF_ALLOWLIST or SOF_VALIDATOR_IDENTITY."),
                 allowlist);
         if (server.bytesPerSec() > 0 && server.bytesPerSec() < ServerSettings.MIN_BYTES_PER_SEC) {
             throw settings.invalid(

@@ -4,10 +4,13 @@ import dev.shredmesh.node.platform.net.Poller;
 import dev.shredmesh.node.platform.net.ReceiveBatch;
 import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.repair.server.RepairServer;
+import dev.shredmesh.repair.server.ServerSettings;
 import dev.shredmesh.wire.net.Endpoint;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.Agent;
+import org.jspecify.annotations.Nullable;
 
 /** Runs the repair server on its socket. */
 final class ServerAgent implements Agent {
@@ -20,6 +23,7 @@ final class ServerAgent implements Agent {
     private final ReceiveBatch batch;
     private final Poller poller;
     private final Endpoint source = new Endpoint();
+    private final AtomicReference<@Nullable ServerSettings> reloaded = new AtomicReference<>();
     private long lastReceivedNs = System.nanoTime();
 
     ServerAgent(RepairServer server, UdpSocket socket, Poller poller) {
@@ -29,9 +33,18 @@ final class ServerAgent implements Agent {
         poller.add(socket);
     }
 
+    /** From any thread. They hold for the next request. */
+    void settings(ServerSettings settings) {
+        reloaded.set(settings);
+    }
+
     /** Reports work only if more is waiting, so that a busy server works in batches. */
     @Override
     public int doWork() {
+        ServerSettings settings = reloaded.getAndSet(null);
+        if (settings != null) {
+            server.settings(settings, System.nanoTime());
+        }
         int count = BATCH;
         for (int round = 0; round < BATCHES_PER_ROUND && count == BATCH; round++) {
             count = receive();
