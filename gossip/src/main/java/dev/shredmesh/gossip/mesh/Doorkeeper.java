@@ -21,7 +21,6 @@ final class Doorkeeper {
     private static final int JOINS_PER_HOST_PER_SEC = 8;
     private static final int HOST_CELLS = 256;
 
-    private final MeshSettings settings;
     private final Credentials credentials;
     private final Subscribers subscribers;
     private final DatagramSink sink;
@@ -33,14 +32,7 @@ final class Doorkeeper {
     private final long hostSeed;
     private final EnumCounters<Refusal> refusals;
 
-    Doorkeeper(
-            MeshSettings settings,
-            Credentials credentials,
-            Subscribers subscribers,
-            DatagramSink sink,
-            Metrics metrics,
-            long nowNs) {
-        this.settings = settings;
+    Doorkeeper(Credentials credentials, Subscribers subscribers, DatagramSink sink, Metrics metrics, long nowNs) {
         this.credentials = credentials;
         this.subscribers = subscribers;
         this.sink = sink;
@@ -48,7 +40,7 @@ final class Doorkeeper {
         hellos = new TokenBucket(COOKIES_PER_SEC, COOKIES_PER_SEC, nowNs);
         strangerJoins = new TokenBucket(JOINS_PER_SEC, JOINS_PER_SEC, nowNs);
         allowlistedJoins = new TokenBucket(JOINS_PER_SEC, JOINS_PER_SEC, nowNs);
-        long burst = JOINS_PER_HOST_PER_SEC + 2L * settings.maxPeersPerIp();
+        long burst = JOINS_PER_HOST_PER_SEC + 2L * subscribers.settings().maxPeersPerIp();
         Arrays.setAll(joinsByHost, unused -> new TokenBucket(JOINS_PER_HOST_PER_SEC, burst, nowNs));
         hostSeed = credentials.random().nextLong();
         refusals = metrics.counters(
@@ -100,6 +92,7 @@ final class Doorkeeper {
     }
 
     private @Nullable Rejection welcome(InetSocketAddress to, Message join, Pubkey key, Terms terms, long nowNs) {
+        MeshSettings settings = subscribers.settings();
         byte[] secret = credentials.newSecret();
         Message welcome = new Terms(
                         credentials.exchange().publicKey(secret),
@@ -118,7 +111,7 @@ final class Doorkeeper {
     private boolean mayCheck(InetSocketAddress from, Pubkey claimed, long nowNs) {
         Endpoint host = Endpoint.of(from);
         int cell = host.set(host.high(), host.high() == 0 ? host.low() : 0, 0).hash(hostSeed) & (HOST_CELLS - 1);
-        TokenBucket shared = settings.allowlist().contains(claimed) ? allowlistedJoins : strangerJoins;
+        TokenBucket shared = subscribers.settings().allowlist().contains(claimed) ? allowlistedJoins : strangerJoins;
         return joinsByHost[cell].tryTake(1, nowNs) && shared.tryTake(1, nowNs);
     }
 

@@ -21,13 +21,12 @@ final class FanOut implements StreamOutput.Results {
     private static final int SEAT_HEADERS_LENGTH = Header.MAX_HOPS * Header.LENGTH;
     private static final Seat[] NOBODY = {};
 
-    final StreamLimits limits;
+    volatile StreamLimits limits;
     final Counter forwarded;
     final Counter rateLimited;
     final EnumCounters<LoopDrop> loopDrops;
 
     private final StreamOutput output;
-    private final TokenBucket budget;
     private final Lane data = new Lane(ShredView.DATA_LENGTH);
     private final Lane code = new Lane(ShredView.CODE_LENGTH);
     private final UnsafeBuffer headers;
@@ -35,6 +34,7 @@ final class FanOut implements StreamOutput.Results {
     private final Counter sendErrors;
     private final Counter backoffDrops;
 
+    private volatile TokenBucket budget;
     private volatile Seat[] nextSeats = NOBODY;
     private Seat[] seats = NOBODY;
     private long nowNs;
@@ -58,7 +58,7 @@ final class FanOut implements StreamOutput.Results {
         this.output = output;
         this.nowNs = nowNs;
         budget = StreamLimits.bucket(limits.sendsPerSec(), nowNs);
-        headers = new UnsafeBuffer(ByteBuffer.allocateDirect(limits.fanout() * SEAT_HEADERS_LENGTH));
+        headers = new UnsafeBuffer(ByteBuffer.allocateDirect(StreamLimits.MAX_FANOUT * SEAT_HEADERS_LENGTH));
         forwarded = metrics.counter("sof_udp_relay_forwarded_packets_total", "Shreds streamed to mesh subscribers.");
         rateLimited = metrics.counter(
                 "sof_udp_relay_rate_limited_packets_total", "Sends to subscribers that a budget did not allow.");
@@ -89,6 +89,12 @@ final class FanOut implements StreamOutput.Results {
         }
     }
 
+    /** From the control thread. */
+    void limit(StreamLimits next, long timeNs) {
+        limits = next;
+        budget = StreamLimits.bucket(next.sendsPerSec(), timeNs);
+    }
+
     /** From the control thread, in order of priority. The array is never changed afterwards. */
     void seat(Seat[] inOrder) {
         nextSeats = inOrder;
@@ -115,26 +121,26 @@ final class FanOut implements StreamOutput.Results {
         }
         takeNextSeats();
         for (int i = 0; i < seats.length; i++) {
-            serve(i);
+            serve(i, budget);
         }
         output.flush();
         data.count = 0;
         code.count = 0;
     }
 
-    private void serve(int index) {
+    private void serve(int index, TokenBucket shared) {
         Seat seat = seats[index];
+        TokenBucket own = seat.allowance;
         boolean isBackedOff = nowNs - seat.resumeNs < 0;
-        // Each seat leaves a reserve to those ahead of it, so that a shortfall costs the last their shreds, not
-        // everyone.
-        long reserve = budget.capacity() * index / (2L * seats.length);
-        long allowed = isBackedOff ? 0 : Math.min(seat.allowance.available(nowNs), budget.available(nowNs) - reserve);
+        // Each seat leaves a reserve to those ahead of it, so that a shortfall costs only the last their shreds.
+        long reserve = shared.capacity() * index / (2L * seats.length);
+        long allowed = isBackedOff ? 0 : Math.min(own.available(nowNs), shared.available(nowNs) - reserve);
         output.to(seat.address, index);
         int due = serve(index, data, allowed);
         due += serve(index, code, allowed - due);
         long spent = Math.max(0, Math.min(due, allowed));
-        seat.allowance.tryTake(spent, nowNs);
-        budget.tryTake(spent, nowNs);
+        own.tryTake(spent, nowNs);
+        shared.tryTake(spent, nowNs);
         (isBackedOff ? backoffDrops : rateLimited).add(due - spent);
     }
 

@@ -9,8 +9,9 @@ public enum Flow {
     IDLE(2, ""),
     GATED(
             3,
-            "source gating holds back every shred, as none came from a Turbine source port. On the sending node, add the"
-                    + " subscriber's key to SOF_ALLOWLIST, or set SOF_UDP_RELAY_REQUIRE_TURBINE_SOURCE_PORTS=false"),
+            "every shred is of a private feed, or came from no Turbine source port. On the sending node, add the"
+                    + " subscriber's key to SOF_ALLOWLIST, or set SOF_UDP_RELAY_REQUIRE_TURBINE_SOURCE_PORTS=false and,"
+                    + " if the feed's terms allow, SOF_FEED_PRIVATE=false"),
     UNVERIFIED(
             4,
             "no shred is verified, and only verified ones go to strangers. On the sending node, add the subscriber's key"

@@ -12,6 +12,13 @@ final class Header {
     static final byte MARK = (byte) 0xD5;
     static final int VERSION = 1;
     static final int MAX_HOPS = 4;
+
+    /**
+     * The argument of a private feed's shred, streamed or pulled. As a hop budget it keeps a node of any version from
+     * streaming the shred on.
+     */
+    static final int LAST_HOP = 1;
+
     static final int MAX_DATAGRAM = LENGTH + ShredView.MAX_LENGTH;
 
     private Header() {}

@@ -26,6 +26,7 @@ public final class Inflow {
 
     private final AtomicReferenceArray<@Nullable SessionYield> slots = new AtomicReferenceArray<>(SLOT_MASK + 1);
     private final EnumCounters<Rejection> rejections;
+    private boolean isDiscreet;
 
     /** What to do with a datagram. */
     public enum Verdict {
@@ -58,7 +59,8 @@ public final class Inflow {
         if (!(isStreamed ? intake.takesStream : intake.takesPulls)) {
             return drop(Rejection.UNASKED);
         }
-        int hops = isStreamed ? Header.argument(buffer, offset) : 0;
+        int argument = Header.argument(buffer, offset);
+        int hops = isStreamed ? argument : 0;
         if (isStreamed) {
             intake.received.incrementAndGet();
             if (hops < 1 || hops > Header.MAX_HOPS) {
@@ -67,8 +69,17 @@ public final class Inflow {
             }
         }
         arrival.set(isStreamed ? Origin.MESH : Origin.REPAIR, arrival.timeNs())
-                .tag(TAG_MARK | hops << TAG_HOPS_SHIFT | ((int) sessionId & TAG_ID_MASK));
+                .tag(TAG_MARK | hops << TAG_HOPS_SHIFT | ((int) sessionId & TAG_ID_MASK))
+                .confidential(isDiscreet && argument == Header.LAST_HOP);
         return Verdict.SHRED;
+    }
+
+    /**
+     * Before the first datagram, on a node with a private feed: what an upstream may have from one is private here too.
+     * Otherwise two such nodes that allow-list each other would each make the other's feed public.
+     */
+    public void beDiscreet() {
+        isDiscreet = true;
     }
 
     static int slotOf(long sessionId) {

@@ -76,7 +76,7 @@ public final class Mesh {
         pullClient = new PullClient(upstreams::ranked, metrics);
         Seating seating = new Seating(settings, outflow, nowNs);
         subscribers = new Subscribers(settings, seating, pullServer, traversal, upstreams::holderBit, sink, metrics);
-        doorkeeper = new Doorkeeper(settings, credentials, subscribers, sink, metrics, nowNs);
+        doorkeeper = new Doorkeeper(credentials, subscribers, sink, metrics, nowNs);
         observations = new Observations(credentials.random(), sink);
         reporter = new Reporter(upstreams, subscribers, pullServer, pullClient, outflow);
     }
@@ -118,6 +118,20 @@ public final class Mesh {
         canPull = upstreams.canPull();
         pullClient.expire(nowNs);
         return pullServer.serve(nowNs) > 0 ? 0 : Math.max(0, pullClient.dueNs(upstreams.dueNs(nextTickNs)) - nowNs);
+    }
+
+    /** Takes a new allow-list, gating and budgets, and keeps every session. The rest of {@code next} must be as it was. */
+    public void apply(MeshSettings next, long nowNs) {
+        outflow.gate(next.isGating());
+        subscribers.apply(next, nowNs);
+    }
+
+    /**
+     * The cluster has begun anew. An upstream that followed it sooner seemed to forge, and one that has not is of no use,
+     * so all that was learned of upstreams is forgotten: name them again.
+     */
+    public void forgetCluster(long nowNs) {
+        upstreams.startOver(nowNs);
     }
 
     /** Gossip shows this node's mark. The word holds for half a minute, or three refreshes if that is longer. */

@@ -44,8 +44,8 @@ public final class Outflow {
     final AtomicLong arrivals = new AtomicLong();
 
     private final Inflow inflow;
-    private final boolean isGating;
     private final int[] marksByCell;
+    private volatile boolean isGating;
 
     Outflow(Inflow inflow, FanOut fanOut, boolean isGating, int cacheCells, Metrics metrics) {
         this.inflow = inflow;
@@ -58,7 +58,8 @@ public final class Outflow {
         offeredToAllowlisted = metrics.counter(offered, help, "audience", "allowlisted");
         offeredToStrangers = metrics.counter(offered, help, "audience", "strangers");
         gated = metrics.counter(
-                "sof_udp_relay_source_filtered_packets_total", "Shreds that source gating kept from strangers.");
+                "sof_udp_relay_source_filtered_packets_total",
+                "Shreds that source gating or SOF_FEED_PRIVATE kept from strangers.");
         unverified = metrics.counter(
                 "sof_mesh_unverified_shreds_total", "Shreds of a trusted feed, kept from strangers as unverified.");
     }
@@ -105,6 +106,11 @@ public final class Outflow {
         }
     }
 
+    /** From the control thread. */
+    void gate(boolean isOn) {
+        isGating = isOn;
+    }
+
     public void flush() {
         fanOut.flush();
     }
@@ -119,7 +125,7 @@ public final class Outflow {
             loopDrops.increment(LoopDrop.HOP_BUDGET);
             return 0;
         }
-        boolean isGated = isGating && arrival.isRestricted();
+        boolean isGated = arrival.isConfidential() || (isGating && arrival.isRestricted());
         boolean isPublic = isVerified && !isGated;
         if (!isPublic && isFirstCopy) {
             (isGated ? gated : unverified).increment();
@@ -132,7 +138,11 @@ public final class Outflow {
             offeredToStrangers.increment();
         }
         if (audiences != 0) {
-            fanOut.add(shred, audiences | (marks & ~EVERYONE), hops, arrival.timeNs());
+            fanOut.add(
+                    shred,
+                    audiences | (marks & ~EVERYONE),
+                    arrival.isConfidential() ? Header.LAST_HOP : hops,
+                    arrival.timeNs());
         }
         return audiences;
     }

@@ -9,12 +9,15 @@ import java.util.concurrent.atomic.AtomicLong;
 final class Seat {
     final long sessionId;
     final Endpoint address;
-    final boolean isAllowlisted;
-    final TokenBucket allowance;
     /** Read by the control thread. */
     final AtomicLong sent = new AtomicLong();
     /** Set by the control thread: the peer's {@link SessionYield#holderBit} if it is also an upstream, else 0. */
     volatile int holderBit;
+
+    /** Set by the control thread. */
+    volatile boolean isAllowlisted;
+    /** Replaced by the control thread. */
+    volatile TokenBucket allowance;
 
     int errorsInARow;
     long resumeNs;

@@ -19,19 +19,19 @@ final class Seating {
                     (Subscriber subscriber) -> !subscriber.isAllowlisted())
             .thenComparing(subscriber -> !subscriber.isSeated);
 
-    private final MeshSettings settings;
-    private final StreamLimits limits;
+    private final boolean isStreaming;
     private final FanOut fanOut;
     private final RateMeter forAllowlisted;
     private final RateMeter forStrangers;
     private final RateMeter gated;
     private final RateMeter unverified;
+    private StreamLimits limits;
     private List<Seat> seats = List.of();
     private Flow strangersFlow = Flow.IDLE;
     private int freeSeats;
 
     Seating(MeshSettings settings, Outflow outflow, long nowNs) {
-        this.settings = settings;
+        this.isStreaming = settings.isStreaming();
         this.limits = settings.stream();
         this.fanOut = outflow.fanOut;
         forAllowlisted = new RateMeter(outflow.offeredToAllowlisted, nowNs);
@@ -39,6 +39,12 @@ final class Seating {
         gated = new RateMeter(outflow.gated, nowNs);
         unverified = new RateMeter(outflow.unverified, nowNs);
         freeSeats = settings.isStreaming() ? limits.fanout() : 0;
+    }
+
+    /** Arrange the seats next. */
+    void limit(StreamLimits next, long nowNs) {
+        limits = next;
+        fanOut.limit(next, nowNs);
     }
 
     /** How many more strangers could be fed whole. */
@@ -71,7 +77,7 @@ final class Seating {
         }
         double each = forStrangers.peakPerSec() * HEADROOM;
         double affordable = fits(peakSendsPerSec, each) ? (limits.sendsPerSec() - peakSendsPerSec) / each : 0;
-        freeSeats = settings.isStreaming() ? (int) Math.min(limits.fanout() - taken.size(), affordable) : 0;
+        freeSeats = isStreaming ? (int) Math.min(limits.fanout() - taken.size(), affordable) : 0;
         if (!taken.equals(seats)) {
             seats = taken;
             fanOut.seat(taken.toArray(Seat[]::new));
@@ -82,7 +88,7 @@ final class Seating {
         if (!subscriber.wantsStream || !subscriber.isConfirmed) {
             return Flow.NOT_ASKED;
         }
-        if (!settings.isStreaming()) {
+        if (!isStreaming) {
             return Flow.OFF;
         }
         if (seatsTaken == limits.fanout()) {

@@ -31,11 +31,11 @@ final class ShredPullServer {
     private final ShredCache.Reader cache;
     private final BooleanSupplier isUnderPressure;
     private final DatagramSink sink;
-    private final TokenBucket budget;
-    private final long reservedBytes;
     private final EnumCounters<PullOutcome> outcomes;
     private final Counter hits;
     private final Counter misses;
+    private TokenBucket budget;
+    private long reservedBytes;
 
     private static final class Job {
         final Subscriber subscriber;
@@ -65,8 +65,7 @@ final class ShredPullServer {
         this.cache = cache;
         this.isUnderPressure = isUnderPressure;
         this.sink = sink;
-        budget = bucket(settings.pullBytesPerSec(), nowNs);
-        reservedBytes = settings.allowlist().isEmpty() ? 0 : budget.capacity() / 4;
+        apply(settings, nowNs);
         outcomes = metrics.counters(
                 "sof_mesh_pulls_served_total", "Pulls by mesh peers, by how each ended.", "outcome", PullOutcome.class);
         hits = metrics.counter("sof_mesh_pull_shreds_served_total", "Shreds sent in answer to pulls.");
@@ -77,6 +76,11 @@ final class ShredPullServer {
 
     static TokenBucket bucket(long bytesPerSec, long nowNs) {
         return new TokenBucket(bytesPerSec, bytesPerSec / 2, nowNs);
+    }
+
+    void apply(MeshSettings settings, long nowNs) {
+        budget = bucket(settings.pullBytesPerSec(), nowNs);
+        reservedBytes = settings.allowlist().isEmpty() ? 0 : budget.capacity() / 4;
     }
 
     long shredsServed() {
@@ -130,7 +134,6 @@ final class ShredPullServer {
         PullRequest request = job.request;
         boolean isList = !request.indices().isEmpty();
         long cost = (long) PullRequest.ITEM_BYTES * (isUnderPressure.getAsBoolean() ? STRICT_COST_FACTOR : 1);
-        Header.write(datagram, 0, Kind.PULLED_SHRED, 0, job.subscriber.session.id());
         for (int turnEnd = job.sent + SHREDS_PER_TURN; job.position < request.size(); job.position++) {
             if (job.sent == request.itemLimit()) {
                 return PullOutcome.TRUNCATED;
@@ -138,7 +141,7 @@ final class ShredPullServer {
             if (job.sent == turnEnd) {
                 return null;
             }
-            if (!cache.copy(request.slot(), request.indexAt(job.position), nowNs, datagram, Header.LENGTH)) {
+            if (!load(job, nowNs)) {
                 misses.add(isList ? 1 : 0);
                 continue;
             }
@@ -153,6 +156,17 @@ final class ShredPullServer {
         }
         misses.add(!isList && job.sent == 0 ? 1 : 0);
         return PullOutcome.DONE;
+    }
+
+    /** Makes the datagram of the job's next shred, if the cache has it for this peer. */
+    private boolean load(Job job, long nowNs) {
+        long slot = job.request.slot();
+        int index = job.request.indexAt(job.position);
+        boolean isPublic = cache.withholdPrivate(true).copy(slot, index, nowNs, datagram, Header.LENGTH);
+        Header.write(datagram, 0, Kind.PULLED_SHRED, isPublic ? 0 : Header.LAST_HOP, job.subscriber.session.id());
+        return isPublic
+                || (job.subscriber.isAllowlisted()
+                        && cache.withholdPrivate(false).copy(slot, index, nowNs, datagram, Header.LENGTH));
     }
 
     private boolean pay(Subscriber subscriber, long cost, long nowNs) {

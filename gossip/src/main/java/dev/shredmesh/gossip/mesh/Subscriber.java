@@ -18,7 +18,7 @@ final class Subscriber {
     final boolean wantsStream;
     final Seat seat;
     final TokenBucket requests;
-    final TokenBucket pullBytes;
+    TokenBucket pullBytes;
     long leaseEndNs;
     /** Its first lease has come, which shows that it holds the session key and is ready for shreds. */
     boolean isConfirmed;
@@ -37,7 +37,14 @@ final class Subscriber {
         freeSeats = terms.freeSeats();
         seat = new Seat(session.id(), address, settings.allowlist().contains(key), settings.stream(), nowNs);
         requests = new TokenBucket(REQUESTS_PER_SEC, REQUEST_BURST, nowNs);
-        pullBytes = ShredPullServer.bucket(settings.pullBytesPerSec() / PEERS_TO_FILL_PULL_BUDGET, nowNs);
+        pullBytes = pullBudget(settings, nowNs);
+    }
+
+    /** New terms for the same session. */
+    void apply(MeshSettings settings, long nowNs) {
+        seat.isAllowlisted = settings.allowlist().contains(key);
+        seat.allowance = StreamLimits.bucket(settings.stream().sendsPerPeerPerSec(), nowNs);
+        pullBytes = pullBudget(settings, nowNs);
     }
 
     boolean isAllowlisted() {
@@ -52,5 +59,9 @@ final class Subscriber {
 
     void send(Message message, DatagramSink sink) {
         session.seal(message).sendTo(address, sink);
+    }
+
+    private static TokenBucket pullBudget(MeshSettings settings, long nowNs) {
+        return ShredPullServer.bucket(settings.pullBytesPerSec() / PEERS_TO_FILL_PULL_BUDGET, nowNs);
     }
 }

@@ -22,7 +22,6 @@ final class Subscribers {
     private static final long MIN_LEASE_NS = TimeUnit.MILLISECONDS.toNanos(1500);
 
     private final Map<Long, Subscriber> bySession = new LinkedHashMap<>();
-    private final MeshSettings settings;
     private final Seating seating;
     private final ShredPullServer pulls;
     private final Traversal traversal;
@@ -30,6 +29,7 @@ final class Subscribers {
     private final DatagramSink sink;
     private final long leaseNs;
     private final Counter expiries;
+    private MeshSettings settings;
 
     Subscribers(
             MeshSettings settings,
@@ -47,6 +47,19 @@ final class Subscribers {
         this.sink = sink;
         leaseNs = Math.max(MIN_LEASE_NS, RENEWALS_PER_LEASE * settings.refresh().toNanos());
         expiries = metrics.counter("sof_mesh_expired_leases_total", "Subscribers dropped for not renewing.");
+    }
+
+    MeshSettings settings() {
+        return settings;
+    }
+
+    /** Every session stays. One that has lost its seat is told so, and may still pull. */
+    void apply(MeshSettings next, long nowNs) {
+        settings = next;
+        all().forEach(subscriber -> subscriber.apply(next, nowNs));
+        pulls.apply(next, nowNs);
+        seating.limit(next.stream(), nowNs);
+        arrange(nowNs);
     }
 
     Collection<Subscriber> all() {

@@ -32,7 +32,7 @@ final class Upstreams implements PeerPool.Listener {
     private static final int SILENT_RENEWALS = 3;
     private static final int MAX_PUNCHED = Inflow.SLOTS - MeshSettings.MAX_UPSTREAMS - MeshSettings.MAX_FIXED_PEERS - 1;
 
-    final PeerPool pool;
+    PeerPool pool;
 
     private final Map<Pubkey, Upstream> byKey = new LinkedHashMap<>();
     private final Map<Pubkey, CompletableFuture<Boolean>> punched = new HashMap<>();
@@ -84,6 +84,17 @@ final class Upstreams implements PeerPool.Listener {
                 Choice.class);
         departures = metrics.counters(
                 "sof_mesh_upstream_drops_total", "Upstreams and attempts given up.", "reason", Departure.class);
+        pool = newPool(nowNs);
+    }
+
+    /** Ends every session, and forgets every score and quarantine. */
+    void startOver(long nowNs) {
+        this.nowNs = nowNs;
+        close();
+        pool = newPool(nowNs);
+    }
+
+    private PeerPool newPool(long nowNs) {
         PoolSettings limits = new PoolSettings(
                 settings.upstreams(),
                 settings.candidates(),
@@ -94,7 +105,7 @@ final class Upstreams implements PeerPool.Listener {
                 QUARANTINE,
                 PROBATION,
                 TENURE);
-        pool = new PeerPool(limits, credentials.random(), this, nowNs);
+        return new PeerPool(limits, credentials.random(), this, nowNs);
     }
 
     @Nullable

@@ -49,6 +49,21 @@ final class TestMesh {
         Set<Pubkey> allowlist = Set.of();
         InetSocketAddress address;
         Signer signer;
+
+        MeshSettings settings() {
+            StreamLimits limits = new StreamLimits(fanout, sendsPerSec, sendsPerPeerPerSec, 64, Duration.ofSeconds(1));
+            return new MeshSettings(
+                    isStreaming,
+                    isGating,
+                    canVerify,
+                    Duration.ofSeconds(2),
+                    upstreams,
+                    64,
+                    2,
+                    allowlist,
+                    limits,
+                    pullBytesPerSec);
+        }
     }
 
     Node node() {
@@ -101,26 +116,16 @@ final class TestMesh {
         boolean isUnderPressure;
         boolean isPaused;
         private final Admission admission;
+        private final Setup setup;
 
         private Node(Setup setup) {
+            this.setup = setup;
             key = setup.signer.pubkey();
             address = setup.address;
             ShredCache cache = new ShredCache(CacheSettings.small(10_000, 2048), metrics);
             admission = new Admission(cache, chain, key, Ed25519.fastest().newVerifier(), this, metrics, now());
-            StreamLimits limits = new StreamLimits(
-                    setup.fanout, setup.sendsPerSec, setup.sendsPerPeerPerSec, 64, Duration.ofSeconds(1));
             mesh = new Mesh(
-                    new MeshSettings(
-                            setup.isStreaming,
-                            setup.isGating,
-                            setup.canVerify,
-                            Duration.ofSeconds(2),
-                            setup.upstreams,
-                            64,
-                            2,
-                            setup.allowlist,
-                            limits,
-                            setup.pullBytesPerSec),
+                    setup.settings(),
                     new Credentials(
                             setup.signer,
                             Ed25519.fastest().newVerifier(),
@@ -145,6 +150,12 @@ final class TestMesh {
             mesh.pin(upstream.key, upstream.address, now());
             run(20);
             return this;
+        }
+
+        void reload(Consumer<Setup> change) {
+            change.accept(setup);
+            mesh.apply(setup.settings(), now());
+            run(10);
         }
 
         void discover(Node other) {

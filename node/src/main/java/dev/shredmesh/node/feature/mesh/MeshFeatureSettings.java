@@ -10,10 +10,22 @@ import dev.shredmesh.wire.key.Pubkey;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** The {@code SOF_MESH_*} and {@code SOF_UDP_RELAY_*} settings. */
 record MeshFeatureSettings(List<PeerAddress> peers, List<Pubkey> sought, MeshSettings mesh) {
     static final String PEERS = "SOF_MESH_PEERS";
+    static final Set<String> RELOADABLE = Set.of(
+            "SOF_ALLOWLIST",
+            "SOF_MESH_PULL_MAX_BYTES_PER_SEC",
+            "SOF_UDP_RELAY_FANOUT",
+            "SOF_UDP_RELAY_MAX_PEERS_PER_IP",
+            "SOF_UDP_RELAY_MAX_SENDS_PER_SEC",
+            "SOF_UDP_RELAY_MAX_SENDS_PER_PEER_PER_SEC",
+            "SOF_UDP_RELAY_REQUIRE_TURBINE_SOURCE_PORTS",
+            "SOF_UDP_RELAY_SEND_ERROR_BACKOFF_MS",
+            "SOF_UDP_RELAY_SEND_ERROR_BACKOFF_THRESHOLD");
+
     private static final long MAX_SENDS_PER_SEC = 100_000_000;
 
     private record Named(Pubkey key, Optional<PeerAddress> address) {

@@ -86,6 +86,9 @@ public final class MeshService implements Service {
         UdpSocket socket = host.ports().bind(PortRole.MESH);
         port = socket.localAddress().getPort();
         Mesh mesh = newMesh(host, socket);
+        if (hotPath.settings().feeds().isPrivate()) {
+            mesh.inflow().beDiscreet();
+        }
         Mailbox mailbox = new Mailbox();
         MeshHooks hooks = new MeshHooks(mesh, mailbox, hotPath);
         hotPath.addIngress(socket, Origin.MESH, hooks);
@@ -96,8 +99,14 @@ public final class MeshService implements Service {
                 mesh,
                 mailbox,
                 new PeerFinder(fixed, options.sought(), cluster::peers),
+                leaders.clusterChanges().newReader(),
                 options.mesh().refresh());
         host.threads().add(agent, Waiting.by(agent::await));
+        host.reloads().on(MeshFeatureSettings.RELOADABLE, next -> {
+            MeshFeatureSettings changed = MeshFeatureSettings.of(
+                    next, NetworkSettings.of(next), options.mesh().canVerify());
+            return () -> agent.apply(changed.mesh());
+        });
         nearSource = new MeshPulls(mesh, mailbox);
         paths = new SocketPaths(socket, mesh.traversal(), mailbox, agent::status);
         cluster.advertise(SocketKind.MESH, port);
