@@ -1,5 +1,6 @@
 package dev.shredmesh.node;
 
+import dev.shredmesh.node.feature.discovery.DiscoveryService;
 import dev.shredmesh.node.feature.file.FileService;
 import dev.shredmesh.node.feature.finality.FinalityService;
 import dev.shredmesh.node.feature.gossip.GossipService;
@@ -9,6 +10,7 @@ import dev.shredmesh.node.feature.journal.JournalService;
 import dev.shredmesh.node.feature.leader.LeaderService;
 import dev.shredmesh.node.feature.link.LinkService;
 import dev.shredmesh.node.feature.mesh.MeshService;
+import dev.shredmesh.node.feature.race.RaceService;
 import dev.shredmesh.node.feature.repair.RepairService;
 import dev.shredmesh.node.feature.stream.StreamService;
 import dev.shredmesh.node.host.Service;
@@ -32,6 +34,8 @@ final class Features {
     Features(Settings settings, NetworkSettings network, boolean isUnderstudy) {
         this.isUnderstudy = isUnderstudy;
         leaders = add(new LeaderService(settings));
+        addToRealNode(new DiscoveryService(settings));
+        add(new RaceService());
         GossipService gossip = add(new GossipService(settings, network, leaders));
         mesh = add(new MeshService(settings, network, leaders, gossip, isUnderstudy));
         RepairService repair = add(new RepairService(settings, network, leaders, gossip, mesh));

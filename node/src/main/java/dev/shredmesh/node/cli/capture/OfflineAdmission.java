@@ -17,14 +17,15 @@ import org.jspecify.annotations.Nullable;
 /** Puts a capture through the admission of a node, so that what it says of a datagram is what a node would do with it. */
 final class OfflineAdmission {
     /** Enough that sets which arrive interleaved can still be rebuilt. */
-    private static final int CACHED_SHREDS = 1 << 15;
+    static final int CACHED_SHREDS = 1 << 15;
 
-    /** Time stands still, so nothing leaves the cache for its age. */
+    /** The cache's time stands still, so nothing leaves the cache for its age. */
     private static final long NOW_NS = 0;
 
     private final Metrics metrics = new Metrics();
     private final Arrival arrival = new Arrival();
     private final Admission admission;
+    private final boolean isTrusted;
 
     /** With no leaders, every signature is taken on trust. */
     OfflineAdmission(@Nullable LeaderSchedule leaders, AdmissionListener listener) {
@@ -38,13 +39,23 @@ final class OfflineAdmission {
                 listener,
                 metrics,
                 NOW_NS);
-        arrival.set(Origin.FEED, NOW_NS).trusted(leaders == null);
+        isTrusted = leaders == null;
     }
 
     /** The listener has heard the fate of the reader's datagram when this returns. */
     void offer(CaptureReader capture) {
-        arrival.source().set(capture.source());
+        offer(capture, NOW_NS);
+    }
+
+    /** As if it arrived at this time. */
+    void offer(CaptureReader capture, long timeNs) {
+        arrival.set(Origin.FEED, timeNs).trusted(isTrusted).source().set(capture.source());
         admission.offer(capture.buffer(), capture.offset(), capture.length(), arrival);
         admission.onIdle(NOW_NS);
+    }
+
+    /** For the listener, as {@link Admission#lastCell}. */
+    int lastCell() {
+        return admission.lastCell();
     }
 }

@@ -48,7 +48,8 @@ record HttpPost(RpcAddress address, Proxies proxies, Duration timeout) {
         }
     }
 
-    Response send(byte[] json) throws IOException, InterruptedException {
+    /** Without a body it is a GET. */
+    Response send(byte @Nullable [] json) throws IOException, InterruptedException {
         Future<Response> response = READERS.submit(() -> exchange(json));
         try {
             return response.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
@@ -61,19 +62,22 @@ record HttpPost(RpcAddress address, Proxies proxies, Duration timeout) {
         }
     }
 
-    private Response exchange(byte[] json) throws IOException {
+    private Response exchange(byte @Nullable [] json) throws IOException {
         HttpURLConnection connection = proxies.open(address.url());
-        connection.setInstanceFollowRedirects(false);
+        connection.setInstanceFollowRedirects(json == null);
         connection.setConnectTimeout(CONNECT_TIMEOUT_MS);
         connection.setReadTimeout((int) timeout.toMillis());
-        connection.setDoOutput(true);
+        connection.setDoOutput(json != null);
         connection.setRequestProperty("Content-Type", "application/json");
         connection.setRequestProperty("Accept", "application/json");
         connection.setRequestProperty("Accept-Encoding", "gzip");
         address.allHeaders().forEach(connection::setRequestProperty);
         try {
-            try (OutputStream out = connect(connection)) {
-                out.write(json);
+            connect(connection);
+            if (json != null) {
+                try (OutputStream out = connection.getOutputStream()) {
+                    out.write(json);
+                }
             }
             int status = connection.getResponseCode();
             return new Response(status, connection.getHeaderField("Retry-After"), bodyOf(connection, status));
@@ -83,9 +87,9 @@ record HttpPost(RpcAddress address, Proxies proxies, Duration timeout) {
         }
     }
 
-    private static OutputStream connect(HttpURLConnection connection) throws IOException {
+    private static void connect(HttpURLConnection connection) throws IOException {
         try {
-            return connection.getOutputStream();
+            connection.connect();
         } catch (ConnectException | NoRouteToHostException | SocketTimeoutException e) {
             throw new Failure("cannot connect");
         } catch (IOException e) {
