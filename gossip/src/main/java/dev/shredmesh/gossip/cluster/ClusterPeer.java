@@ -18,7 +18,18 @@ public record ClusterPeer(
         InetSocketAddress gossip,
         @Nullable InetSocketAddress serveRepair,
         @Nullable InetSocketAddress mesh,
-        long lowestSlot) {
+        long lowestSlot,
+        @Nullable InetSocketAddress tvu) {
+
+    /** Without a TVU socket. */
+    public ClusterPeer(
+            Pubkey key,
+            InetSocketAddress gossip,
+            @Nullable InetSocketAddress serveRepair,
+            @Nullable InetSocketAddress mesh,
+            long lowestSlot) {
+        this(key, gossip, serveRepair, mesh, lowestSlot, null);
+    }
 
     static ClusterPeer of(ContactInfo info, InetSocketAddress gossip, boolean allowPrivate) {
         InetSocketAddress mesh = info.socket(SocketKind.MESH, allowPrivate);
@@ -27,10 +38,15 @@ public record ClusterPeer(
                 && info.version().isShredmesh()
                 && mesh.getAddress().equals(gossip.getAddress());
         return new ClusterPeer(
-                info.origin(), gossip, info.socket(SocketKind.SERVE_REPAIR, allowPrivate), isMarked ? mesh : null, 0);
+                info.origin(),
+                gossip,
+                info.socket(SocketKind.SERVE_REPAIR, allowPrivate),
+                isMarked ? mesh : null,
+                0,
+                info.socket(SocketKind.TVU, allowPrivate));
     }
 
     ClusterPeer withLowestSlot(long slot) {
-        return new ClusterPeer(key, gossip, serveRepair, mesh, slot);
+        return new ClusterPeer(key, gossip, serveRepair, mesh, slot, tvu);
     }
 }

@@ -37,7 +37,6 @@ public final class GossipNode implements DatagramHandler {
     private final PingGate gate;
     private final IdentityGuard identityGuard;
     private final TvuGuard tvuGuard;
-    private final Listening listening;
     private final Intake intake;
     private final Pusher pusher;
     private final Pruner pruner;
@@ -46,6 +45,8 @@ public final class GossipNode implements DatagramHandler {
     private volatile @Nullable Advert wanted;
     private volatile List<InetSocketAddress> entrypoints = List.of();
     private volatile GossipView view = GossipView.EMPTY;
+    private volatile ClusterTraits traits = ClusterTraits.PUBLIC;
+    private Listening listening;
     private List<InetSocketAddress> unmetEntrypoints = List.of();
     private Phase phase = Phase.WAITING;
     private long tickNs;
@@ -85,9 +86,17 @@ public final class GossipNode implements DatagramHandler {
         registerGauges(environment.metrics);
     }
 
-    /** Starts gossip, or changes the ports. Name the entrypoints first: a node with none announces itself at once. */
+    /**
+     * Starts gossip, or changes the advert. With a new shred version it starts afresh, in that cluster. Name the
+     * entrypoints first: a node with none announces itself at once.
+     */
     public void join(Advert advert) {
         wanted = advert;
+    }
+
+    /** From any thread. Until then the cluster is taken for a public one. */
+    public void assume(ClusterTraits learned) {
+        traits = learned;
     }
 
     public void entrypoints(List<InetSocketAddress> addresses) {
@@ -153,7 +162,12 @@ public final class GossipNode implements DatagramHandler {
     }
 
     private void tick(Advert advert) {
-        own.set(tvuGuard.filter(advert));
+        if (phase != Phase.WAITING && advert.shredVersion() != own.shredVersion()) {
+            leaveCluster();
+        }
+        ClusterTraits assumed = traits;
+        intake.assume(assumed);
+        own.set(tvuGuard.filter(advert, assumed.dedupesTvu()));
         boolean isRound = ticks++ % TICKS_IN_ROUND == 0;
         if (isRound) {
             table.expire();
@@ -174,6 +188,15 @@ public final class GossipNode implements DatagramHandler {
             pull();
             publish();
         }
+    }
+
+    /** It listens again, since the new cluster may have a neighbour, or our key. */
+    private void leaveCluster() {
+        table.clear();
+        intake.clear();
+        own.withdraw();
+        listening = new Listening(own, table, now);
+        phase = Phase.LISTENING;
     }
 
     private void renewOwnRecord() {

@@ -23,6 +23,11 @@ public record GossipView(
         long valueBytes) {
     public static final GossipView EMPTY = new GossipView(Phase.WAITING, List.of(), null, null, List.of(), 0, 0);
 
+    /** Whether it has entrypoints, but knows no peer. */
+    public boolean isCutOff() {
+        return peers.isEmpty() && !unmetEntrypoints.isEmpty();
+    }
+
     public long meshPeers() {
         return peers.stream().filter(peer -> peer.mesh() != null).count();
     }

@@ -29,6 +29,7 @@ final class Intake {
     private final Moment now;
     private final WaitingRoom waitingRoom;
     private final TokenBucket cargo;
+    private boolean allowPrivate;
 
     record Guards(IdentityGuard identity, TvuGuard tvu) {}
 
@@ -62,6 +63,14 @@ final class Intake {
         this.now = now;
         waitingRoom = new WaitingRoom(traffic);
         cargo = new TokenBucket(settings.cargoValuesPerSec(), settings.cargoValuesPerSec(), now.ns());
+    }
+
+    void assume(ClusterTraits traits) {
+        allowPrivate = settings.allowPrivate() || traits.isPrivate();
+    }
+
+    void clear() {
+        waitingRoom.expire(contact -> true);
     }
 
     void onValues(MessageView message, boolean isPush, Source source) {
@@ -127,7 +136,8 @@ final class Intake {
         if (value.origin().equals(own.key())) {
             return onOwnKey(value, source);
         }
-        if (value.flaw() != Flaw.NONE) {
+        // A record with an extension still describes its node, though it goes no further.
+        if (value.flaw() != Flaw.NONE && value.flaw() != Flaw.EXTENSION) {
             return ValueFate.UNFORWARDABLE;
         }
         Member member = table.member(value.origin());
@@ -196,11 +206,11 @@ final class Intake {
 
     private ValueFate offerChangedContact(ValueView value, @Nullable Member member, Source source) {
         ContactInfo info = value.contactInfo();
-        InetSocketAddress gossip = info.socket(SocketKind.GOSSIP, settings.allowPrivate());
+        InetSocketAddress gossip = info.socket(SocketKind.GOSSIP, allowPrivate);
         if (gossip == null) {
             return ValueFate.UNUSABLE_ADDRESS;
         }
-        ClusterPeer peer = ClusterPeer.of(info, gossip, settings.allowPrivate());
+        ClusterPeer peer = ClusterPeer.of(info, gossip, allowPrivate);
         boolean hasPonged = gate.check(value.origin(), gossip);
         boolean isNeighbour = guards.tvu.isNeighbour(info);
         if (isNeighbour && (hasPonged || source.isProven())) {

@@ -55,6 +55,10 @@ final class OwnRecord {
         }
     }
 
+    void withdraw() {
+        announced = null;
+    }
+
     boolean isRenewalDue() {
         return now.hasReached(renewalNs);
     }

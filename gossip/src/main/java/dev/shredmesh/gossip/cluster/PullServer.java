@@ -3,6 +3,7 @@ package dev.shredmesh.gossip.cluster;
 import dev.shredmesh.gossip.codec.MessageType;
 import dev.shredmesh.gossip.codec.MessageView;
 import dev.shredmesh.gossip.codec.MessageWriter;
+import dev.shredmesh.gossip.codec.ValueKind;
 import dev.shredmesh.gossip.codec.ValueView;
 import dev.shredmesh.wire.net.DatagramHandler;
 import dev.shredmesh.wire.rate.TokenBucket;
@@ -82,7 +83,7 @@ final class PullServer {
 
     private @Nullable Drop refusalOf(InetSocketAddress from, MessageView request) {
         ValueView record = request.value(0);
-        if (!request.isValidPullRequest()) {
+        if (!request.partition().isWellFormed() || record.kind() != ValueKind.CONTACT_INFO) {
             return Drop.MALFORMED;
         }
         if (record.shredVersion() != own.shredVersion()) {
@@ -121,7 +122,9 @@ final class PullServer {
     private void select(MessageView request) {
         long newestMs = request.value(0).wallclockMs() + random.nextInt(MAX_LEAD_MS + 1);
         Consumer<StoredValue> consider = value -> {
-            if (value.wallclockMs <= newestMs && !request.bloom().contains(value.hash)) {
+            if (value.isForwardable
+                    && value.wallclockMs <= newestMs
+                    && !request.bloom().contains(value.hash)) {
                 (value.kind.isRead() ? answer : cargo).add(value);
             }
         };

@@ -1,5 +1,6 @@
 package dev.shredmesh.gossip.cluster;
 
+import dev.shredmesh.gossip.codec.Flaw;
 import dev.shredmesh.gossip.codec.Partition;
 import dev.shredmesh.gossip.codec.ValueKind;
 import dev.shredmesh.gossip.codec.ValueView;
@@ -26,6 +27,7 @@ final class StoredValue {
 
     int placeInShard;
     boolean isQueued;
+    boolean isForwardable;
 
     StoredValue(ValueView value) {
         origin = value.origin();
@@ -49,6 +51,7 @@ final class StoredValue {
         prefix = Partition.prefix(hash, 0);
         wallclockMs = value.wallclockMs();
         outsetUs = value.outsetUs();
+        isForwardable = value.flaw() == Flaw.NONE;
         copies = 0;
     }
 

@@ -144,6 +144,10 @@ final class Table {
         }
     }
 
+    void clear() {
+        List.copyOf(members).forEach(this::remove);
+    }
+
     void expire() {
         for (int i = members.size() - 1; i >= 0; i--) {
             if (now.hasReached(members.get(i).expiresNs)) {

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Agave sends Turbine to one node on each IP address, so our TVU socket could take a neighbour's feed. We leave it out
- * for as long as another live node keeps advertising one there.
+ * for as long as another live node keeps advertising one there, except on a development cluster.
  *
  * <p>A node is live if it has ponged, or if a member passes its record on: from behind the same NAT it may be unable to
  * reach us, and members pass on only those that ponged to them. Validators list no other, so no other has a feed to lose.
@@ -28,6 +28,7 @@ final class TvuGuard {
     private final long holdMs;
     private @Nullable Advert wanted;
     private @Nullable Pubkey neighbour;
+    private boolean isNeeded;
     private long releaseNs;
 
     TvuGuard(GossipListener listener, RandomGenerator random, Moment now) {
@@ -44,7 +45,9 @@ final class TvuGuard {
 
     /** Takes the verified record of a neighbour that is live. */
     void onLiveNeighbour(ValueView record) {
-        if (now.isFresh(record.wallclockMs()) && requireNonNull(wanted).ports().containsKey(SocketKind.TVU)) {
+        if (isNeeded
+                && now.isFresh(record.wallclockMs())
+                && requireNonNull(wanted).ports().containsKey(SocketKind.TVU)) {
             ContactInfo info = record.contactInfo();
             releaseNs = now.nsAfter(holdMs);
             if (neighbour == null) {
@@ -55,9 +58,10 @@ final class TvuGuard {
     }
 
     /** What of this advert may be announced now. */
-    Advert filter(Advert advert) {
+    Advert filter(Advert advert, boolean clusterDedupes) {
+        isNeeded = clusterDedupes;
         wanted = advert;
-        if (neighbour != null && now.hasReached(releaseNs)) {
+        if (neighbour != null && (!isNeeded || now.hasReached(releaseNs))) {
             neighbour = null;
             listener.onTvuRestored();
         }

@@ -131,7 +131,7 @@ public record ContactInfo(
         for (int left = in.varU16(); left > 0; left--) {
             in.u8();
             in.skip(in.varU16());
-            flaw = Flaw.EXTENSION;
+            flaw = flaw == Flaw.NONE ? Flaw.EXTENSION : flaw;
         }
         return flaw;
     }

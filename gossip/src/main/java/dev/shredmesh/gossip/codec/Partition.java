@@ -26,12 +26,18 @@ public record Partition(long mask, int bits) {
         return (int) (prefix >>> (Long.SIZE - shardBits));
     }
 
+    /** Older validators, and small clients, ask for more at once than today's validators allow. */
+    public boolean isWellFormed() {
+        return bits >= 0 && bits < Long.SIZE;
+    }
+
+    /** Whether a validator would answer. */
     public boolean isValid() {
         return bits >= MIN_BITS && bits < Long.SIZE;
     }
 
     public boolean holds(long prefix) {
-        return (prefix ^ mask) >>> (Long.SIZE - bits) == 0;
+        return Long.numberOfLeadingZeros(prefix ^ mask) >= bits;
     }
 
     public int firstShard(int shardBits) {

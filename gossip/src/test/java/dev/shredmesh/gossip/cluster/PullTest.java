@@ -59,11 +59,11 @@ class PullTest extends OneNode {
     }
 
     @Test
-    void aStaleForeignForgedOrTooWideRequestGetsSilence() {
+    void aStaleForeignForgedOrMalformedRequestGetsSilence() {
         Puppet caller = provenCaller(1);
         MessageWriter writer = new MessageWriter(caller.signer);
         caller.send(
-                writer.pullRequest(empty, Partition.of(0, 5), caller.record()).toBytes());
+                writer.pullRequest(empty, new Partition(0, 64), caller.record()).toBytes());
         byte[] forged = caller.record();
         forged[0]++;
         caller.send(writer.pullRequest(empty, Partition.of(0, 6), forged).toBytes());

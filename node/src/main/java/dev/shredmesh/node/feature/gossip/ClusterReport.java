@@ -1,6 +1,7 @@
 package dev.shredmesh.node.feature.gossip;
 
 import dev.shredmesh.gossip.cluster.Advert;
+import dev.shredmesh.gossip.cluster.EntrypointVote;
 import dev.shredmesh.gossip.cluster.GossipView;
 import dev.shredmesh.gossip.cluster.Phase;
 import dev.shredmesh.wire.key.Pubkey;
@@ -38,7 +39,9 @@ record ClusterReport(
         return new ClusterReport(
                 Metrics.labelOf(view.phase()),
                 advert == null ? null : advert.ip().getHostAddress(),
-                advert == null ? null : advert.shredVersion(),
+                advert == null || (advert.shredVersion() == EntrypointVote.NO_VERSION && view.isCutOff())
+                        ? null
+                        : advert.shredVersion(),
                 ports,
                 view.tvuNeighbour(),
                 view.peers().size(),

@@ -1,10 +1,12 @@
 package dev.shredmesh.node.feature.gossip;
 
 import dev.shredmesh.gossip.cluster.GossipSettings;
+import dev.shredmesh.node.platform.net.Entrypoints;
 import dev.shredmesh.node.platform.net.NetworkSettings;
 import dev.shredmesh.node.platform.net.PortRole;
 import dev.shredmesh.node.platform.settings.HostPort;
 import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.net.Addresses;
 import dev.shredmesh.wire.net.IpLiteral;
@@ -18,6 +20,7 @@ import java.util.Optional;
  *
  * @param isEnabled there is an entrypoint, or this is the first node of a test cluster
  * @param publicIp empty if an entrypoint is to tell us
+ * @param allowsPrivate empty if that is to be judged, as is {@code isDevelopment}
  */
 record ClusterSettings(
         boolean isEnabled,
@@ -25,21 +28,14 @@ record ClusterSettings(
         Optional<Inet4Address> publicIp,
         boolean wantsTurbine,
         boolean showsMeshMark,
+        Optional<Boolean> allowsPrivate,
+        Optional<Boolean> isDevelopment,
         GossipSettings gossip) {
-    static final String ENTRYPOINT = "SOF_GOSSIP_ENTRYPOINT";
+    static final String ENTRYPOINT = Entrypoints.SETTING;
     static final String PUBLIC_IP = "SOF_PUBLIC_IP";
 
-    private static final int MAX_ENTRYPOINTS = 32;
-
     static ClusterSettings of(Settings settings, NetworkSettings network) {
-        List<HostPort> entrypoints = settings.list(
-                ENTRYPOINT,
-                "",
-                ClusterSettings::entrypoint,
-                "Gossip addresses of the cluster to join, as HOST:PORT; at most 32, of which one must be up.");
-        if (entrypoints.size() > MAX_ENTRYPOINTS) {
-            throw settings.invalid(ENTRYPOINT, "expected at most " + MAX_ENTRYPOINTS + " entrypoints");
-        }
+        List<HostPort> entrypoints = Entrypoints.of(settings);
         boolean isEnabled = !entrypoints.isEmpty() || network.ports().containsKey(PortRole.GOSSIP);
         if (isEnabled
                 && !(network.bindIp() instanceof Inet4Address)
@@ -65,6 +61,12 @@ record ClusterSettings(
                         "SOF_GOSSIP_MESH_MARK",
                         true,
                         "Advertise the mesh port, so that other shredmesh nodes find us."),
+                Optional.of(network.allowPrivateAddresses())
+                        .filter(unused -> settings.isSet("SOF_ALLOW_PRIVATE_ADDRESSES")),
+                settings.optional(
+                        "SOF_GOSSIP_DEVELOPMENT",
+                        Values::bool,
+                        "The cluster's type is development, so several nodes on one IP address may get Turbine. Unset, true for a private address and a genesis that is not a public cluster's."),
                 bounds(settings, network));
     }
 
@@ -98,14 +100,6 @@ record ClusterSettings(
         }
         throw new UserException("SOF_GOSSIP_PORT without " + ENTRYPOINT
                 + " makes this the first node of a cluster, which has nobody to ask for its address: set " + PUBLIC_IP);
-    }
-
-    private static HostPort entrypoint(String text) {
-        HostPort address = HostPort.parse(text);
-        if (address.host().contains(":")) {
-            throw new IllegalArgumentException("expected a name or an IPv4 address, as gossip carries no other");
-        }
-        return address;
     }
 
     private static Inet4Address ipv4(String text) {

@@ -1,5 +1,6 @@
 package dev.shredmesh.node.feature.gossip;
 
+import dev.shredmesh.gossip.cluster.EntrypointVote;
 import dev.shredmesh.gossip.codec.IpEcho;
 import dev.shredmesh.gossip.codec.MalformedMessageException;
 import dev.shredmesh.node.platform.thread.Threads;
@@ -13,13 +14,14 @@ import java.net.ProtocolException;
 import java.net.Socket;
 import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Queue;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ExecutionException;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Asks entrypoints for our address and the shred version. It blocks. */
@@ -28,38 +30,61 @@ final class EchoClient {
 
     private final InetAddress bindIp;
 
-    /** The answer, or else why each entrypoint gave none. */
-    record Result(IpEcho.@Nullable Reply reply, List<String> failures) {}
+    /** The answers, and why the other entrypoints gave none. */
+    record Result(EntrypointVote vote, List<String> failures) {}
+
+    private record Answer(InetSocketAddress entrypoint, IpEcho.@Nullable Reply reply, String failure) {}
 
     EchoClient(InetAddress bindIp) {
         this.bindIp = bindIp;
     }
 
-    /** Asks all at once and takes the first answer, so a dead entrypoint costs no time. The list must not be empty. */
-    Result askAny(List<InetSocketAddress> entrypoints) throws InterruptedException {
-        Queue<String> failures = new ConcurrentLinkedQueue<>();
-        List<Callable<IpEcho.Reply>> questions = new ArrayList<>();
-        for (InetSocketAddress entrypoint : entrypoints) {
-            questions.add(() -> {
-                try {
-                    return ask(entrypoint);
-                } catch (IOException | MalformedMessageException e) {
-                    failures.add(Addresses.format(entrypoint) + " (" + e.getMessage() + ")");
-                    throw e;
-                }
-            });
-        }
+    /** Asks all at once, and returns as soon as a majority agrees. */
+    Result ask(List<InetSocketAddress> entrypoints) throws InterruptedException {
+        BlockingQueue<Answer> arrivals = new LinkedBlockingQueue<>();
+        List<Answer> answers = new ArrayList<>();
         ExecutorService askers = Executors.newCachedThreadPool(Threads.daemons("ip-echo-client"));
         try {
-            return new Result(askers.invokeAny(questions), List.of());
-        } catch (ExecutionException allFailed) {
-            return new Result(null, failures.stream().sorted().toList());
+            entrypoints.forEach(entrypoint -> askers.execute(() -> arrivals.add(answerOf(entrypoint))));
+            long deadlineNs = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(2L * TIMEOUT_MS);
+            while (answers.size() < entrypoints.size()
+                    && !tally(entrypoints, answers).isDecided()) {
+                Answer answer = arrivals.poll(deadlineNs - System.nanoTime(), TimeUnit.NANOSECONDS);
+                if (answer == null) {
+                    break;
+                }
+                answers.add(answer);
+            }
         } finally {
             askers.shutdownNow();
         }
+        return new Result(
+                tally(entrypoints, answers),
+                answers.stream()
+                        .filter(answer -> answer.reply == null)
+                        .map(Answer::failure)
+                        .sorted()
+                        .toList());
     }
 
-    private IpEcho.Reply ask(InetSocketAddress entrypoint) throws IOException, MalformedMessageException {
+    private static EntrypointVote tally(List<InetSocketAddress> entrypoints, List<Answer> answers) {
+        return new EntrypointVote(
+                entrypoints.size(),
+                answers.stream()
+                        .sorted(Comparator.comparingInt(answer -> entrypoints.indexOf(answer.entrypoint)))
+                        .flatMap(answer -> Stream.ofNullable(answer.reply))
+                        .toList());
+    }
+
+    private Answer answerOf(InetSocketAddress entrypoint) {
+        try {
+            return new Answer(entrypoint, exchange(entrypoint), "");
+        } catch (IOException | MalformedMessageException e) {
+            return new Answer(entrypoint, null, Addresses.format(entrypoint) + " (" + e.getMessage() + ")");
+        }
+    }
+
+    private IpEcho.Reply exchange(InetSocketAddress entrypoint) throws IOException, MalformedMessageException {
         // A channel's socket, unlike a plain one, gives way to an interrupt.
         try (SocketChannel channel = SocketChannel.open()) {
             Socket socket = channel.socket();

@@ -1,9 +1,8 @@
 package dev.shredmesh.node.feature.gossip;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.shredmesh.gossip.cluster.Advert;
 import dev.shredmesh.gossip.cluster.ClusterPeer;
+import dev.shredmesh.gossip.cluster.EntrypointVote;
 import dev.shredmesh.gossip.cluster.GossipNode;
 import dev.shredmesh.gossip.cluster.GossipNode.Environment;
 import dev.shredmesh.gossip.cluster.GossipView;
@@ -22,14 +21,10 @@ import dev.shredmesh.wire.key.Ed25519;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.Origin;
 import java.io.IOException;
-import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.security.SecureRandom;
-import java.util.EnumMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.NoOpIdleStrategy;
 import org.agrona.concurrent.SleepingMillisIdleStrategy;
@@ -40,25 +35,22 @@ import org.slf4j.LoggerFactory;
 /** This node's membership of a Solana cluster: gossip, IP echo, and the TVU socket on which Turbine arrives. */
 public final class GossipService implements Service {
     private static final int RECEIVE_BUFFER_BYTES = 8 << 20;
-    private static final long BOOTSTRAP_POLL_MS = 1_000;
+    private static final long BOOTSTRAP_POLL_MS = 250;
 
     private final Logger log = LoggerFactory.getLogger(GossipService.class);
-    private final Map<SocketKind, Integer> ports = new EnumMap<>(SocketKind.class);
     private final ClusterSettings settings;
     private final NetworkSettings network;
     private final LeaderService leaders;
+    private final Membership membership;
     private volatile @Nullable GossipNode node;
-    private volatile Optional<Inet4Address> publicIp;
-    private volatile OptionalInt shredVersion = OptionalInt.empty();
     private @Nullable GossipSockets sockets;
     private Runnable begin = () -> {};
-    private boolean hasJoined;
 
     public GossipService(Settings settings, NetworkSettings network, LeaderService leaders) {
         this.settings = ClusterSettings.of(settings, network);
         this.network = network;
         this.leaders = leaders;
-        publicIp = this.settings.publicIp();
+        membership = new Membership(this.settings, leaders);
     }
 
     public boolean isEnabled() {
@@ -72,16 +64,30 @@ public final class GossipService implements Service {
     }
 
     /** From any thread, and best while the node opens. Without gossip it has no effect. */
-    public synchronized void advertise(SocketKind kind, int port) {
+    public void advertise(SocketKind kind, int port) {
         if (kind != SocketKind.MESH || settings.showsMeshMark()) {
-            ports.put(kind, port);
-            updateAdvert();
+            membership.advertise(kind, port);
         }
     }
 
     /** From any thread. Empty until an entrypoint has told us, unless the operator set it. */
     public Optional<InetAddress> publicIp() {
-        return publicIp.map(InetAddress.class::cast);
+        return membership.ip();
+    }
+
+    /** From any thread: whether the cluster has been told of our TVU socket, and so has us in its Turbine tree. */
+    public boolean isTvuAnnounced() {
+        GossipNode running = node;
+        GossipView view = running == null ? GossipView.EMPTY : running.view();
+        Advert advert = view.advert();
+        return view.phase() == Phase.ANNOUNCED
+                && advert != null
+                && advert.ports().containsKey(SocketKind.TVU);
+    }
+
+    /** From any thread: whether Turbine serves one node on each IP address, as on all but development clusters. */
+    public boolean dedupesTvu() {
+        return membership.traits().dedupesTvu();
     }
 
     @Override
@@ -101,7 +107,7 @@ public final class GossipService implements Service {
                         new EchoServer(
                                 bound.tcp(),
                                 bound.udp().newSink(),
-                                () -> shredVersion,
+                                membership::shredVersion,
                                 System::nanoTime,
                                 host.metrics()),
                         NoOpIdleStrategy.INSTANCE);
@@ -161,55 +167,31 @@ public final class GossipService implements Service {
     }
 
     private void prepareBootstrap(Host host, GossipNode gossip) {
-        // Among validators, a shred version of 0 stands for one that is not known.
-        Optional<Integer> given = host.hotPath().settings().shredVersion().filter(version -> version != 0);
-        given.ifPresent(version -> shredVersion = OptionalInt.of(version));
+        HotPath hotPath = host.hotPath();
+        membership.attach(
+                gossip, hotPath.settings().shredVersion().orElse(EntrypointVote.NO_VERSION), hotPath::shredVersion);
+        host.threads().everySecond(membership::refresh);
         if (settings.entrypoints().isEmpty()) {
-            begin = () -> join(host.hotPath(), publicIp.orElseThrow(), given.orElse(0));
+            begin = () -> membership.follow(new EntrypointVote(0, List.of()));
             return;
         }
         Bootstrap bootstrap = new Bootstrap(
                 settings,
-                given,
+                membership,
                 new EchoClient(network.bindIp()),
-                gossip::entrypoints,
-                (ip, version) -> join(host.hotPath(), ip, version));
+                leaders.clusterChanges().newReader(),
+                hotPath::latestSlot,
+                System::nanoTime);
         host.status().warnings(bootstrap::problems);
         begin = () -> host.threads().addBlocking(bootstrap, new SleepingMillisIdleStrategy(BOOTSTRAP_POLL_MS));
     }
 
-    private synchronized void join(HotPath hotPath, Inet4Address ip, int version) {
-        if (version != 0) {
-            hotPath.shredVersion(version);
-        }
-        publicIp = Optional.of(ip);
-        shredVersion = OptionalInt.of(version);
-        hasJoined = true;
-        updateAdvert();
-        log.info(
-                "Gossip starts at {}:{} with shred version {}",
-                ip.getHostAddress(),
-                ports.get(SocketKind.GOSSIP),
-                version);
-    }
-
-    private synchronized void updateAdvert() {
-        if (hasJoined) {
-            requireNonNull(node).join(new Advert(publicIp.orElseThrow(), shredVersion.orElseThrow(), ports));
-        }
-    }
-
     private static List<String> loneliness(GossipView view) {
         Advert advert = view.advert();
-        if (advert == null
-                || view.phase() != Phase.ANNOUNCED
-                || !view.peers().isEmpty()
-                || view.unmetEntrypoints().isEmpty()) {
+        if (advert == null || view.phase() != Phase.ANNOUNCED || !view.isCutOff()) {
             return List.of();
         }
-        return List.of(
-                "Gossip knows no peer: check that UDP port " + advert.ports().get(SocketKind.GOSSIP)
-                        + " is open, that the clock is right to a few seconds, and, for a private cluster, that"
-                        + " SOF_ALLOW_PRIVATE_ADDRESSES=true.");
+        return List.of("Gossip knows no peer: check that UDP port "
+                + advert.ports().get(SocketKind.GOSSIP) + " is open, and that the clock is right to a few seconds.");
     }
 }

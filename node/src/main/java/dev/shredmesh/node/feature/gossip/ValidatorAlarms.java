@@ -58,6 +58,6 @@ final class ValidatorAlarms implements GossipListener {
     @Override
     public void onTvuRestored() {
         warnings = List.of();
-        log.info("No other node has a TVU socket on our IP address any more, so ours is advertised again");
+        log.info("Our TVU socket can take no other node's feed any more, so it is advertised again");
     }
 }

@@ -105,6 +105,11 @@ public final class LeaderService implements Service {
         return Optional.ofNullable(rpc).flatMap(RpcSource::epochSchedule);
     }
 
+    /** Empty until RPC has told it. */
+    public Optional<String> genesisHash() {
+        return Optional.ofNullable(rpc).flatMap(RpcSource::genesisHash);
+    }
+
     /** The slot that RPC last told, which may be a minute old, or -1. */
     public long rpcSlot() {
         RpcSource source = rpc;

@@ -60,10 +60,10 @@ final class RpcSource implements Agent {
     private final Set<Long> fetched = new HashSet<>();
 
     private List<RpcServer> servers;
-    private Optional<String> genesis = Optional.empty();
     private Optional<EpochSchedule> toldSchedule = Optional.empty();
     private Progress live;
     private volatile @Nullable EpochSchedule epochSchedule;
+    private volatile Optional<String> genesis = Optional.empty();
     private volatile long slot = -1;
     private volatile ClusterView view;
 
@@ -103,6 +103,10 @@ final class RpcSource implements Agent {
 
     Optional<EpochSchedule> epochSchedule() {
         return Optional.ofNullable(epochSchedule);
+    }
+
+    Optional<String> genesisHash() {
+        return genesis;
     }
 
     long slot() {

@@ -3,6 +3,7 @@ package dev.shredmesh.node.feature.gossip;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.shredmesh.gossip.codec.IpEcho;
 import dev.shredmesh.node.fixture.NodeProcess;
@@ -17,9 +18,11 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.agrona.CloseHelper;
@@ -28,6 +31,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** IP echo over real sockets. */
 @Timeout(90)
@@ -58,22 +63,41 @@ class EchoTest {
     }
 
     @Test
-    void theFirstAnswerWinsOverRefusingAndSilentEntrypointsAndNamesTheAddressThatWeBound() throws Exception {
+    void aMajorityNeedsNoSilentEntrypointAndNamesTheAddressThatWeBound() throws Exception {
         InetAddress bindIp = IpLiteral.parse("127.0.0.2");
         try (ServerSocket silent = new ServerSocket(0, 1, LOOPBACK)) {
-            List<InetSocketAddress> entrypoints = List.of(
-                    new InetSocketAddress(LOOPBACK, silent.getLocalPort()),
-                    new InetSocketAddress(LOOPBACK, NodeProcess.freePort()),
-                    server);
-            assertThat(new EchoClient(bindIp).askAny(entrypoints).reply()).isEqualTo(new IpEcho.Reply(bindIp, 4711));
+            EchoClient.Result result = new EchoClient(bindIp)
+                    .ask(List.of(new InetSocketAddress(LOOPBACK, silent.getLocalPort()), server, server));
+            assertThat(result.vote().replies()).containsOnly(new IpEcho.Reply(bindIp, 4711));
+            assertThat(result.failures()).isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1111, 0})
+    void theQuickestEntrypointDoesNotBeatTwoThatAgree(int quickest) throws Exception {
+        shredVersion = OptionalInt.of(quickest);
+        try (ServerSocket slow = new ServerSocket(0, 2, LOOPBACK)) {
+            InetSocketAddress others = new InetSocketAddress(LOOPBACK, slow.getLocalPort());
+            FutureTask<EchoClient.Result> asking =
+                    new FutureTask<>(() -> new EchoClient(LOOPBACK).ask(List.of(server, others, others)));
+            new Thread(asking).start();
+            await().pollInterval(Duration.ofMillis(10)).until(() -> calls("answered") == 1);
+            for (int i = 0; i < 2; i++) {
+                try (Socket caller = slow.accept()) {
+                    caller.getInputStream().readNBytes(IpEcho.REQUEST_LENGTH);
+                    caller.getOutputStream().write(IpEcho.reply(new IpEcho.Reply(LOOPBACK, 4242)));
+                }
+            }
+            assertThat(asking.get().vote().shredVersion(0, false)).isEqualTo(4242);
         }
     }
 
     @Test
     void aServerThatKnowsNoShredVersionGivesNoAnswer() throws InterruptedException {
         shredVersion = OptionalInt.empty();
-        EchoClient.Result result = new EchoClient(LOOPBACK).askAny(List.of(server));
-        assertThat(result.reply()).isNull();
+        EchoClient.Result result = new EchoClient(LOOPBACK).ask(List.of(server));
+        assertThat(result.vote().replies()).isEmpty();
         assertThat(result.failures()).singleElement().asString().contains(":" + server.getPort(), "without a reply");
     }
 
