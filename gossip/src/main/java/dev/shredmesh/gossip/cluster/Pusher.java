@@ -110,7 +110,7 @@ final class Pusher {
     void flush() {
         for (StoredValue value : queue) {
             value.isQueued = false;
-            int left = FANOUT;
+            int left = value.isForwardable ? FANOUT : 0;
             for (int i = 0; i < targets.size() && left > 0; i++) {
                 Target target = targets.get(i);
                 if (!target.pruned.contains(value.origin)

@@ -1,6 +1,7 @@
 package dev.shredmesh.node.hotpath;
 
 import dev.shredmesh.node.platform.net.Devices;
+import dev.shredmesh.node.platform.net.Entrypoints;
 import dev.shredmesh.node.platform.net.Group;
 import dev.shredmesh.node.platform.settings.HostPort;
 import dev.shredmesh.node.platform.settings.PortRange;
@@ -13,6 +14,7 @@ import java.util.Set;
 /**
  * The operator's own feeds, and the taps.
  *
+ * @param isBindOptional nobody asked for {@code binds}, and shreds have another way in
  * @param allowed the senders heard on {@code binds} and {@code groups}; empty for all
  * @param isVerified whether those two have the leader's signature checked. A tap always has
  * @param isPrivate whether what only those two have brought is kept from strangers
@@ -20,6 +22,7 @@ import java.util.Set;
  */
 public record FeedSettings(
         List<HostPort> binds,
+        boolean isBindOptional,
         List<Group> groups,
         List<Tap> taps,
         List<Cidr> allowed,
@@ -69,9 +72,9 @@ public record FeedSettings(
         // Beside a validator the usual port is taken, or will be.
         List<HostPort> binds = settings.list(
                 "SOF_BIND",
-                taps.isEmpty() ? "0.0.0.0:8001" : "off",
+                taps.isEmpty() && !Entrypoints.hasLocalValidator(settings) ? "0.0.0.0:8001" : "off",
                 HostPort::parseBind,
-                "Where shreds come in: a list, or off. With SOF_TAP the default is off.");
+                "Where shreds come in: a list, or off. The default is off with SOF_TAP or an entrypoint on loopback port 8000 or 8001, and gives way if there is an entrypoint and the port is taken.");
         MulticastSettings multicast = MulticastSettings.of(settings);
         List<Cidr> allowed = settings.list(
                 "SOF_INGEST_ALLOW",
@@ -98,7 +101,15 @@ public record FeedSettings(
                 "8000-10000",
                 PortRange::parse,
                 "Source ports that count as Turbine for the mesh's source gating.");
-        return new FeedSettings(binds, multicast.groups(), taps, allowed, isVerified, isPrivate, turbinePorts);
+        return new FeedSettings(
+                binds,
+                !settings.isSet("SOF_BIND") && !Entrypoints.of(settings).isEmpty(),
+                multicast.groups(),
+                taps,
+                allowed,
+                isVerified,
+                isPrivate,
+                turbinePorts);
     }
 
     /** Whether shreds come in that cannot pass without a leader schedule. */

@@ -25,6 +25,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
+import org.slf4j.LoggerFactory;
 
 /** Opens the operator's feeds and taps, and keeps those that depend on an interface tied to it. */
 public final class Feeds implements AutoCloseable {
@@ -116,7 +117,11 @@ public final class Feeds implements AutoCloseable {
         try {
             add(network.bind(address.resolve()), Sources.BY_SENDER);
         } catch (IOException e) {
-            throw UserException.of("SOF_BIND=" + address, e);
+            if (!settings.isBindOptional()) {
+                throw UserException.of("SOF_BIND=" + address, e);
+            }
+            LoggerFactory.getLogger(Feeds.class)
+                    .info("The default feed, {}, is taken, and this node does without it", address);
         }
     }
 

@@ -2,6 +2,7 @@ package dev.shredmesh.node.feature.leader;
 
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.host.Service;
+import dev.shredmesh.node.hotpath.HotPath;
 import dev.shredmesh.node.platform.rpc.RpcAddress;
 import dev.shredmesh.node.platform.rpc.RpcClient;
 import dev.shredmesh.node.platform.rpc.RpcServer;
@@ -154,6 +155,7 @@ public final class LeaderService implements Service {
             threads.addBlocking(source, new SleepingMillisIdleStrategy(POLL_MS));
             host.reloads().on(RpcAddress.SETTINGS, this::prepareUrls);
         }
+        host.hotPath().addAgent(new CacheSweeper(changes.newReader(), host.hotPath()));
         host.status().section("leaders", this::status);
         host.status()
                 .warnings(
@@ -260,6 +262,22 @@ public final class LeaderService implements Service {
             files.add(stakesFile);
         }
         return files;
+    }
+
+    /** The old cluster's shreds would be served as the new one's, and count as equivocations of the same slots. */
+    private record CacheSweeper(ClusterChanges.Reader changed, HotPath hotPath) implements Agent {
+        @Override
+        public int doWork() {
+            if (changed.poll()) {
+                hotPath.forgetCluster();
+            }
+            return 0;
+        }
+
+        @Override
+        public String roleName() {
+            return "cache-sweeper";
+        }
     }
 
     private record FileWatcher(List<WatchedFile<?>> files) implements Agent {

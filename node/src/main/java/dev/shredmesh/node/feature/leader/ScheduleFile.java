@@ -6,7 +6,9 @@ import dev.shredmesh.wire.leader.LeaderSchedule;
 import dev.shredmesh.wire.text.TextFile;
 import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.Reader;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.StringTokenizer;
@@ -15,6 +17,7 @@ import java.util.StringTokenizer;
 public final class ScheduleFile {
     private static final long MAX_CHARS = 1L << 29;
     private static final int MAX_LINE_CHARS = 1024;
+    private static final int MIN_KEY_CHARS = 32;
     private static final int MAX_HEADING_LINES = 5;
     private static final String EXPECTED = "expected the output of `solana leader-schedule`: a slot and a public key";
 
@@ -33,6 +36,12 @@ public final class ScheduleFile {
     }
 
     static SlotLeaders read(Path file) throws IOException {
+        if (Files.isRegularFile(file)
+                && Files.size(file) > (long) MIN_KEY_CHARS * SlotLeaders.MAX_SLOTS
+                && hasTooManyKeys(file)) {
+            throw new IOException(
+                    "it names more than " + SlotLeaders.MAX_SLOTS + " slots; this epoch and the next are enough");
+        }
         ScheduleFile parser = new ScheduleFile();
         try (BufferedReader text = TextFile.open(file, MAX_CHARS)) {
             if (isJson(text)) {
@@ -46,6 +55,28 @@ public final class ScheduleFile {
             throw new IOException("it names no leader; " + EXPECTED + " on each line");
         }
         return schedule;
+    }
+
+    /** Far quicker than parsing up to the limit, and the same for each format. UTF-16's zeros are passed over. */
+    private static boolean hasTooManyKeys(Path file) throws IOException {
+        byte[] chunk = new byte[1 << 16];
+        int keys = 0;
+        int run = 0;
+        try (InputStream in = Files.newInputStream(file)) {
+            for (long read = 0; read < MAX_CHARS && keys <= SlotLeaders.MAX_SLOTS; read += chunk.length) {
+                int count = in.readNBytes(chunk, 0, chunk.length);
+                if (count == 0) {
+                    break;
+                }
+                for (int i = 0; i < count; i++) {
+                    if (chunk[i] != 0) {
+                        run = chunk[i] >= '0' && chunk[i] <= 'z' ? run + 1 : 0;
+                        keys += run == MIN_KEY_CHARS ? 1 : 0;
+                    }
+                }
+            }
+        }
+        return keys > SlotLeaders.MAX_SLOTS;
     }
 
     private static boolean isJson(BufferedReader text) throws IOException {

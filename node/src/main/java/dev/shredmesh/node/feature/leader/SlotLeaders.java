@@ -2,6 +2,7 @@ package dev.shredmesh.node.feature.leader;
 
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.leader.EpochSchedule;
 import dev.shredmesh.wire.leader.LeaderSchedule;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class SlotLeaders implements LeaderSchedule {
     private static final int PAGE_BITS = 10;
     private static final int PAGE_SLOTS = 1 << PAGE_BITS;
-    private static final int MAX_PAGES = 4096;
+    private static final int MAX_PAGES = EpochSchedule.MAX_SLOTS_PER_EPOCH / PAGE_SLOTS;
     private static final int MAX_LEADERS = Character.MAX_VALUE;
     private static final char UNKNOWN = 0;
 

@@ -50,7 +50,7 @@ public record NetworkSettings(
                 settings.bool(
                         "SOF_ALLOW_PRIVATE_ADDRESSES",
                         false,
-                        "Accept private and loopback peers: for test clusters and LANs."),
+                        "Accept private and loopback peers: for test clusters and LANs. Unset, gossip accepts them if the entrypoints see us at such an address."),
                 Set.copyOf(
                         settings.list("SOF_ALLOWLIST", "", Values::pubkey, "Keys that are served first and ungated.")));
     }
