@@ -1,37 +1,45 @@
 package dev.shredmesh.bench.stream;
 
-import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.BatchPrefix;
 import dev.shredmesh.forkgraph.plugin.Plugin;
-import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.DatagramChannel;
+import dev.shredmesh.wire.entry.TransactionView;
+import java.io.File;
+import org.agrona.IoUtil;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /**
- * The plugin of {@link PluginDelayRun}. It reads the clock first, and then reports to the driver. All processes of a host
- * share that clock.
+ * The plugins of {@link PluginDelayRun}. A transaction's first eight signature bytes number a cell in a mapped file, where
+ * they write the time of its call. All processes of a host share that clock, and the report costs no system call.
  */
-public final class Stopwatch implements Plugin {
-    static final String PORT_VARIABLE = "STOPWATCH_PORT";
-    static final int REPORT_LENGTH = 28;
+public abstract class Stopwatch implements Plugin {
+    static final String FILE_VARIABLE = "STOPWATCH_FILE";
 
-    private final ByteBuffer report = ByteBuffer.allocateDirect(REPORT_LENGTH);
-    private final DatagramChannel channel;
+    private final UnsafeBuffer cells =
+            new UnsafeBuffer(IoUtil.mapExistingFile(new File(System.getenv(FILE_VARIABLE)), "stopwatch"));
 
-    public Stopwatch() throws IOException {
-        channel = DatagramChannel.open().connect(Rig.loopback(Integer.parseInt(System.getenv(PORT_VARIABLE))));
+    /** Writes every page once, so that no stamp waits for a page fault. */
+    @Override
+    public void onStart() {
+        cells.setMemory(0, cells.capacity(), (byte) 0);
     }
 
-    @Override
-    public void onBatch(Batch batch) throws IOException {
+    void stamp(TransactionView transaction) {
         long nowNs = System.nanoTime();
-        if (batch.transactionCount() > 0) {
-            channel.write(report.clear()
-                    .putLong(nowNs)
-                    .putLong(batch.arrivalNs())
-                    .putLong(batch.slot())
-                    .putInt(batch.endIndex())
-                    .flip());
+        cells.putLong((int) transaction.buffer().getLong(transaction.signatureOffset(0)) * Long.BYTES, nowNs);
+    }
+
+    public static final class Early extends Stopwatch {
+        @Override
+        public void onEarlyTransaction(BatchPrefix batch, int index, TransactionView transaction) {
+            stamp(transaction);
+        }
+    }
+
+    public static final class Whole extends Stopwatch {
+        @Override
+        public void onTransaction(Batch batch, int index, TransactionView transaction) {
+            stamp(transaction);
         }
     }
 }

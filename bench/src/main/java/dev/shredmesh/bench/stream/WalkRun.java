@@ -1,25 +1,13 @@
 package dev.shredmesh.bench.stream;
 
 import dev.shredmesh.bench.rig.Rig;
-import dev.shredmesh.forkgraph.batch.Batch;
-import dev.shredmesh.forkgraph.batch.BatchListener;
-import dev.shredmesh.forkgraph.batch.BlockListener;
-import dev.shredmesh.forkgraph.batch.Deshredder;
-import dev.shredmesh.forkgraph.batch.Retraction;
-import dev.shredmesh.wire.capture.CaptureReader;
 import dev.shredmesh.wire.entry.EntryCursor;
 import dev.shredmesh.wire.entry.InstructionCursor;
 import dev.shredmesh.wire.entry.TransactionView;
-import dev.shredmesh.wire.metric.Metrics;
-import dev.shredmesh.wire.shred.AdmittedShred;
-import dev.shredmesh.wire.shred.MerkleHasher;
-import dev.shredmesh.wire.shred.MerkleTree;
-import dev.shredmesh.wire.shred.ShredChecks;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -50,7 +38,7 @@ public final class WalkRun implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        List<byte[]> batches = readBatches();
+        List<byte[]> batches = Captures.batches(captures);
         if (batches.isEmpty()) {
             System.err.println("The captures hold no whole batch of transactions.");
             return 2;
@@ -102,40 +90,5 @@ public final class WalkRun implements Callable<Integer> {
             }
         }
         return entries.transactionIndex() + 1;
-    }
-
-    private List<byte[]> readBatches() throws IOException {
-        List<byte[]> batches = new ArrayList<>();
-        BatchListener collector = new BatchListener() {
-            @Override
-            public void onBatch(Batch batch) {
-                if (batch.transactionCount() > 0) {
-                    batches.add(batch.toBytes());
-                }
-            }
-
-            @Override
-            public void onRetraction(Retraction retraction) {
-                // Void transactions are as good to walk.
-            }
-        };
-        Deshredder deshredder = Deshredder.of(collector, new BlockListener() {}, new Metrics());
-        AdmittedShred admitted = new AdmittedShred();
-        MerkleTree tree = new MerkleTree();
-        MerkleHasher hasher = new MerkleHasher();
-        for (Path capture : captures) {
-            try (CaptureReader reader = CaptureReader.open(capture)) {
-                while (reader.next()) {
-                    if (ShredChecks.checkFormat(
-                                    admitted.shred().wrap(reader.buffer(), reader.offset()), reader.length())
-                            == null) {
-                        tree.resetTo(admitted.shred(), hasher);
-                        System.arraycopy(tree.root(), 0, admitted.root(), 0, MerkleTree.ROOT_LENGTH);
-                        deshredder.onShred(admitted);
-                    }
-                }
-            }
-        }
-        return batches;
     }
 }
