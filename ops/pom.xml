@@ -108,6 +108,11 @@
                 </data>
                 <data>
                   <type>file</type>
+                  <src>${tree}/systemd/tap.conf</src>
+                  <dst>/usr/lib/shredmesh/systemd/tap.conf</dst>
+                </data>
+                <data>
+                  <type>file</type>
                   <src>${tree}/systemd/60-shredmesh.conf</src>
                   <dst>/usr/lib/sysctl.d/60-shredmesh.conf</dst>
                 </data>
