@@ -17,7 +17,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RecordedCertificatesTest {
     private final RankTable table = RankTable.rank(lines("voter").stream()
-            .map(words -> new Voter(Pubkey.parse(words[1]), new BlsKey(Base58.decode(words[2])), Long.parseLong(words[3])))
+            .map(words ->
+                    new Voter(Pubkey.parse(words[1]), new BlsKey(Base58.decode(words[2])), Long.parseLong(words[3])))
             .toList());
 
     RecordedCertificatesTest() throws IOException {}
@@ -39,17 +40,23 @@ class RecordedCertificatesTest {
         List<Voter> rotated = new ArrayList<>(table.voters());
         Collections.rotate(rotated, shift);
 
-        assertThat(read(lines("slow").get(1), 0).holdsAgainst(RankTable.of(rotated))).isFalse();
+        assertThat(read(lines("slow").get(1), 0).holdsAgainst(RankTable.of(rotated)))
+                .isFalse();
     }
 
     private static Certificate read(String[] words, int versionError) {
         byte[] footer = Base64.getDecoder().decode(words[2]);
-        return Certificate.ofFooter(new UnsafeBuffer(footer), 0, footer.length, Integer.parseInt(words[1]) + versionError);
+        return Certificate.ofFooter(
+                new UnsafeBuffer(footer), 0, footer.length, Integer.parseInt(words[1]) + versionError);
     }
 
     private static List<String[]> lines(String kind) throws IOException {
         try (InputStream in = RecordedCertificatesTest.class.getResourceAsStream("agave.txt")) {
-            return new String(in.readAllBytes(), US_ASCII).lines().filter(line -> line.startsWith(kind)).map(line -> line.split(" ")).toList();
+            return new String(in.readAllBytes(), US_ASCII)
+                    .lines()
+                    .filter(line -> line.startsWith(kind))
+                    .map(line -> line.split(" "))
+                    .toList();
         }
     }
 }
