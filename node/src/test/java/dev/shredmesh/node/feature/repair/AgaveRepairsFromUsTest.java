@@ -10,11 +10,12 @@ import dev.shredmesh.node.fixture.agave.Validator;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-@OnAgave(Shape.FOUR_TOWER)
+@OnAgave(Shape.ONE_TOWER)
 class AgaveRepairsFromUsTest {
     /** It first catches up from the cluster, since our cache does not reach back to the genesis. */
     @Test
     void theValidatorBesideUsCatchesUpFromUsAloneWhateverTheLimitsForOthers(AgaveCluster cluster) {
+        cluster.reset(); // A test validator keeps little of its ledger.
         Validator follower = cluster.follower("");
         Sidecar node = cluster.join(Map.of(
                 "SOF_VALIDATOR_IDENTITY", follower.identity().toString(),
