@@ -3,7 +3,6 @@ package dev.shredmesh.node.feature.grpc;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.MessageLite;
 import com.google.protobuf.Parser;
-import dev.shredmesh.wire.entry.TransactionView;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
 import io.grpc.Metadata;
@@ -13,7 +12,9 @@ import io.grpc.Status;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,18 +27,21 @@ final class Feed<T extends MessageLite> {
 
     private final List<Subscriber<T>> subscribers = new CopyOnWriteArrayList<>();
     private final Parser<T> parser;
-    private final GrpcSettings settings;
+    private final int maxSubscribers;
+    private final long backlogBytes;
     private final Semaphore seats;
     private final Counter messages;
     private final Counter slowClients;
     private final Counter gapClients;
     private final Counter refusals;
+    private final AtomicInteger earlySubscribers = new AtomicInteger();
     private long position;
 
     /** {@code seats} are shared by all feeds. One is held until a stream is over, even by a client that was cut off. */
-    Feed(String name, Parser<T> parser, GrpcSettings settings, Semaphore seats, Metrics metrics) {
+    Feed(String name, Parser<T> parser, int maxSubscribers, long backlogBytes, Semaphore seats, Metrics metrics) {
         this.parser = parser;
-        this.settings = settings;
+        this.maxSubscribers = maxSubscribers;
+        this.backlogBytes = backlogBytes;
         this.seats = seats;
         String cutOff = "sof_grpc_cut_off_total";
         String cutOffHelp = "Clients that were cut off, for being slow or because the node lost events.";
@@ -53,10 +57,9 @@ final class Feed<T extends MessageLite> {
         metrics.gauge("sof_grpc_subscribers", "Open gRPC streams.", subscribers::size, "stream", name);
     }
 
-    /** Whether anyone takes this transaction; or, given null, an event that no filter applies to. */
-    boolean isWanted(@Nullable TransactionView transaction) {
+    boolean isWanted(Predicate<Interest> audience) {
         for (Subscriber<T> subscriber : subscribers) {
-            if (takes(subscriber, transaction)) {
+            if (audience.test(subscriber.interest)) {
                 return true;
             }
         }
@@ -64,18 +67,18 @@ final class Feed<T extends MessageLite> {
     }
 
     /** The message may borrow its bytes: it is copied only if some client has to wait for it. */
-    void publish(T message, @Nullable TransactionView transaction) {
+    void publish(T message, Predicate<Interest> audience) {
         long start = position;
         position += message.getSerializedSize() + MESSAGE_OVERHEAD;
         T copy = null;
         for (Subscriber<T> subscriber : subscribers) {
-            if (subscriber.waitsForAnyBefore(start - settings.backlogBytes())) {
+            if (subscriber.waitsForAnyBefore(start - backlogBytes)) {
                 cutOff(
                         subscriber,
-                        Status.RESOURCE_EXHAUSTED.withDescription("the client is too slow: it fell more than "
-                                + settings.backlogBytes() + " bytes behind"),
+                        Status.RESOURCE_EXHAUSTED.withDescription(
+                                "the client is too slow: it fell more than " + backlogBytes + " bytes behind"),
                         slowClients);
-            } else if (takes(subscriber, transaction)) {
+            } else if (audience.test(subscriber.interest)) {
                 messages.increment();
                 if (!subscriber.trySend(message)) {
                     copy = copy == null ? copyOf(message) : copy;
@@ -98,15 +101,20 @@ final class Feed<T extends MessageLite> {
         return subscribers.size();
     }
 
+    /** Any thread may ask. */
+    boolean hasEarlySubscribers() {
+        return earlySubscribers.get() > 0;
+    }
+
     long cutOffCount() {
         return slowClients.get() + gapClients.get();
     }
 
-    /** {@code filterOf} throws {@link IllegalArgumentException} for a bad request. */
-    <R> ServerCallHandler<R, T> newHandler(Function<R, KeyFilter> filterOf) {
+    /** {@code interestOf} throws {@link IllegalArgumentException} for a bad request. */
+    <R> ServerCallHandler<R, T> newHandler(Function<R, Interest> interestOf) {
         return (call, headers) -> {
             call.request(1);
-            return new CallListener<>(call, filterOf);
+            return new CallListener<>(call, interestOf);
         };
     }
 
@@ -125,38 +133,35 @@ final class Feed<T extends MessageLite> {
         }
     }
 
-    private static boolean takes(Subscriber<?> subscriber, @Nullable TransactionView transaction) {
-        return transaction == null || subscriber.filter.passes(transaction);
-    }
-
     /** Runs on the server's one event loop. */
     private final class CallListener<R> extends ServerCall.Listener<R> {
         private final ServerCall<R, T> call;
-        private final Function<R, KeyFilter> filterOf;
+        private final Function<R, Interest> interestOf;
         private @Nullable Subscriber<T> subscriber;
         private boolean hasRequest;
 
-        CallListener(ServerCall<R, T> call, Function<R, KeyFilter> filterOf) {
+        CallListener(ServerCall<R, T> call, Function<R, Interest> interestOf) {
             this.call = call;
-            this.filterOf = filterOf;
+            this.interestOf = interestOf;
         }
 
         @Override
         public void onMessage(R request) {
             hasRequest = true;
-            KeyFilter filter;
+            Interest interest;
             try {
-                filter = filterOf.apply(request);
+                interest = interestOf.apply(request);
             } catch (IllegalArgumentException e) {
                 refuse(Status.INVALID_ARGUMENT.withDescription(e.getMessage()));
                 return;
             }
             if (seats.tryAcquire()) {
-                subscriber = new Subscriber<>(call, filter);
+                subscriber = new Subscriber<>(call, interest);
+                countEarly(interest, 1);
                 subscriber.open(subscribers);
             } else {
-                refuse(Status.RESOURCE_EXHAUSTED.withDescription("the node has " + settings.maxSubscribers()
-                        + " subscribers already (SOF_GRPC_MAX_SUBSCRIBERS)"));
+                refuse(Status.RESOURCE_EXHAUSTED.withDescription(
+                        "the node has " + maxSubscribers + " subscribers already (SOF_GRPC_MAX_SUBSCRIBERS)"));
             }
         }
 
@@ -184,7 +189,14 @@ final class Feed<T extends MessageLite> {
             if (subscriber != null) {
                 subscriber.onEnded();
                 subscribers.remove(subscriber);
+                countEarly(subscriber.interest, -1);
                 seats.release();
+            }
+        }
+
+        private void countEarly(Interest interest, int change) {
+            if (interest.isEarly()) {
+                earlySubscribers.addAndGet(change);
             }
         }
 

@@ -1,6 +1,8 @@
 package dev.shredmesh.node.feature.grpc;
 
-import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.node.feature.grpc.access.Gate;
+import dev.shredmesh.node.feature.grpc.yellowstone.JournalReplay;
+import dev.shredmesh.node.feature.grpc.yellowstone.Yellowstone;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.metric.Counter;
@@ -8,6 +10,7 @@ import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.Addresses;
 import io.grpc.Attributes;
 import io.grpc.BindableService;
+import io.grpc.DecompressorRegistry;
 import io.grpc.Server;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.ServerTransportFilter;
@@ -22,13 +25,16 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The streams, with health and reflection, on one event loop. Making one binds its port. */
 public final class GrpcServer implements AutoCloseable {
-    private static final int MAX_REQUEST_BYTES = 256 << 10;
+    private static final int MAX_REQUEST_BYTES = 4 << 20;
     private static final int SPARE_CONNECTIONS = 64;
     private static final int SPARE_CALLS = 32;
     private static final int MAX_CALLS_PER_CONNECTION = 128;
@@ -46,18 +52,26 @@ public final class GrpcServer implements AutoCloseable {
             new MultiThreadIoEventLoopGroup(1, Threads.daemons("grpc"), NioIoHandler.newFactory());
     private final HealthStatusManager health = new HealthStatusManager();
     private final Streams streams;
+    private final Yellowstone yellowstone;
+    private final Intake intake;
+    private final Gate gate;
     private final Server server;
 
     /** The server's part of the status. */
-    public record State(String address, int subscribers, long cutOff) {}
+    public record State(String address, int subscribers, long cutOff, boolean tls, boolean tokens) {}
 
-    public GrpcServer(GrpcSettings settings, Metrics metrics) {
+    GrpcServer(GrpcSettings settings, Optional<JournalReplay> journal, Metrics metrics) {
         CONNECTION_LOG.setLevel(java.util.logging.Level.WARNING);
         STREAM_LOG.setLevel(java.util.logging.Level.SEVERE);
-        streams = new Streams(settings, metrics);
+        Semaphore seats = new Semaphore(settings.maxSubscribers());
+        gate = new Gate(settings.access(), metrics);
+        yellowstone = new Yellowstone(settings.yellowstone(), seats, journal, metrics);
+        streams = new Streams(settings, seats, metrics);
+        intake = new Intake(streams, yellowstone.hub());
         try {
             server = builder(settings, metrics).build().start();
         } catch (IOException e) {
+            yellowstone.close();
             stopLoop();
             throw UserException.of(
                     "SOF_GRPC_BIND=" + settings.bind(), e.getCause() instanceof IOException cause ? cause : e);
@@ -65,8 +79,26 @@ public final class GrpcServer implements AutoCloseable {
     }
 
     /** What feeds the streams. It ends them when it stops. */
-    public Plugin plugin() {
-        return streams;
+    Intake intake() {
+        return intake;
+    }
+
+    /** Any thread may ask. */
+    boolean wantsEarlyTransactions() {
+        return streams.wantsEarlyTransactions() || yellowstone.hub().hasTransactionFilters();
+    }
+
+    Gate gate() {
+        return gate;
+    }
+
+    List<String> warnings() {
+        List<String> warnings = new ArrayList<>(gate.problems());
+        if (!gate.checksTokens() && !Addresses.isPrivate(address().getAddress())) {
+            warnings.add(
+                    "gRPC asks for no token, and SOF_GRPC_BIND may be reachable from outside: set SOF_GRPC_TOKENS.");
+        }
+        return warnings;
     }
 
     public InetSocketAddress address() {
@@ -74,7 +106,12 @@ public final class GrpcServer implements AutoCloseable {
     }
 
     public State state() {
-        return new State(Addresses.format(address()), streams.subscriberCount(), streams.cutOffCount());
+        return new State(
+                Addresses.format(address()),
+                streams.subscriberCount() + yellowstone.hub().subscriberCount(),
+                streams.cutOffCount() + yellowstone.hub().cutOffCount(),
+                gate.tls().isPresent(),
+                gate.checksTokens());
     }
 
     @Override
@@ -88,6 +125,7 @@ public final class GrpcServer implements AutoCloseable {
             Thread.currentThread().interrupt();
         }
         stopLoop();
+        yellowstone.close();
     }
 
     private NettyServerBuilder builder(GrpcSettings settings, Metrics metrics) throws IOException {
@@ -99,6 +137,8 @@ public final class GrpcServer implements AutoCloseable {
                 .directExecutor()
                 .addTransportFilter(connectionLimit(settings.maxSubscribers() + SPARE_CONNECTIONS, metrics))
                 .intercept(new CallLimit(settings.maxSubscribers() + SPARE_CALLS, metrics))
+                .intercept(gate) // The last runs first, so a stranger's call takes no place.
+                .decompressorRegistry(DecompressorRegistry.getDefaultInstance().with(new Zstd(), true))
                 .maxInboundMessageSize(MAX_REQUEST_BYTES)
                 .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
                 .handshakeTimeout(10, TimeUnit.SECONDS)
@@ -109,7 +149,10 @@ public final class GrpcServer implements AutoCloseable {
                 .addService(health.getHealthService())
                 .addService(ProtoReflectionServiceV1.newInstance())
                 .addService(olderReflection());
-        for (ServerServiceDefinition service : streams.services()) {
+        gate.tls().ifPresent(builder::sslContext);
+        List<ServerServiceDefinition> services = new ArrayList<>(streams.services());
+        services.add(yellowstone.service());
+        for (ServerServiceDefinition service : services) {
             builder.addService(service);
             health.setStatus(service.getServiceDescriptor().getName(), ServingStatus.SERVING);
         }

@@ -1,5 +1,8 @@
 package dev.shredmesh.node.feature.grpc;
 
+import dev.shredmesh.node.feature.grpc.access.AccessSettings;
+import dev.shredmesh.node.feature.grpc.yellowstone.JournalReplay;
+import dev.shredmesh.node.feature.journal.JournalService;
 import dev.shredmesh.node.feature.stream.StreamService;
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.host.Service;
@@ -13,11 +16,13 @@ import org.jspecify.annotations.Nullable;
 public final class GrpcService implements Service {
     private final Optional<GrpcSettings> settings;
     private final StreamService stream;
+    private final JournalService journal;
     private @Nullable GrpcServer server;
 
-    public GrpcService(Settings settings, StreamService stream) {
+    public GrpcService(Settings settings, StreamService stream, JournalService journal) {
         this.settings = GrpcSettings.of(settings);
         this.stream = stream;
+        this.journal = journal;
     }
 
     /** Once started. */
@@ -28,9 +33,16 @@ public final class GrpcService implements Service {
     @Override
     public void open(Host host) {
         if (settings.isPresent()) {
-            server = new GrpcServer(settings.get(), host.metrics());
-            stream.addBuiltIn("grpc", server.plugin());
+            server = new GrpcServer(
+                    settings.get(),
+                    journal.directory().map(directory -> new JournalReplay(directory, stream::newReplay)),
+                    host.metrics());
+            stream.addBuiltIn("grpc", server.intake(), server::wantsEarlyTransactions);
             host.status().section("grpc", server::state);
+            host.status().warnings(server::warnings);
+            host.reloads().onEvery(AccessSettings.NAMES, server.gate()::prepare);
+            host.threads().everySecond(server.gate()::poll);
+            host.threads().everySecond(server.intake()::onSecond);
         }
     }
 

@@ -3,10 +3,16 @@ package dev.shredmesh.node.feature.grpc;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.BatchPrefix;
+import dev.shredmesh.forkgraph.batch.EarlyRetraction;
 import dev.shredmesh.forkgraph.batch.Retraction;
 import dev.shredmesh.forkgraph.graph.Block;
 import dev.shredmesh.forkgraph.graph.Reorg;
 import dev.shredmesh.forkgraph.graph.SlotStatus;
+import dev.shredmesh.forkgraph.plugin.BlockEnd;
+import dev.shredmesh.forkgraph.plugin.Gap;
+import dev.shredmesh.forkgraph.plugin.LoadedAddresses;
+import dev.shredmesh.node.feature.grpc.filter.ResolvedTransaction;
 import dev.shredmesh.node.grpc.jito.Entry;
 import dev.shredmesh.node.grpc.v1.Evidence;
 import dev.shredmesh.node.grpc.v1.SlotEvent;
@@ -18,7 +24,10 @@ import dev.shredmesh.wire.entry.TransactionView;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Events as protobuf messages. Those made of a batch borrow its bytes, and are valid no longer than it is. */
+/**
+ * Events as protobuf messages. Those made of a batch borrow its bytes, and are valid no longer than it is. Enum values
+ * are matched by name, and a test holds that each has its match.
+ */
 final class Messages {
     private Messages() {}
 
@@ -29,26 +38,55 @@ final class Messages {
                 .build();
     }
 
-    static TransactionEvent transaction(Batch batch, int index, TransactionView view) {
+    static TransactionEvent transaction(Batch batch, int index, ResolvedTransaction transaction) {
         return TransactionEvent.newBuilder()
-                .setTransaction(Transaction.newBuilder()
+                .setTransaction(content(transaction)
                         .setSlot(batch.slot())
                         .setBatchStartIndex(batch.startIndex())
                         .setIndexInBatch(index)
-                        .setSignature(UnsafeByteOperations.unsafeWrap(view.signature()))
-                        .setData(borrow(view.buffer(), view.offset(), view.length()))
                         .setVerified(batch.isVerified())
                         .setBatchRoot(bytesOf(batch.root())))
                 .build();
     }
 
-    static TransactionEvent transactionRetraction(Retraction retraction) {
+    static TransactionEvent earlyTransaction(BatchPrefix batch, int index, ResolvedTransaction transaction) {
         return TransactionEvent.newBuilder()
-                .setRetraction(slotRetraction(retraction).getRetraction())
+                .setTransaction(content(transaction)
+                        .setSlot(batch.slot())
+                        .setBatchStartIndex(batch.startIndex())
+                        .setIndexInBatch(index)
+                        .setVerified(batch.isVerified())
+                        .setBatchSerial(batch.serial()))
                 .build();
     }
 
-    static SlotEvent slotRetraction(Retraction retraction) {
+    static TransactionEvent earlyRetraction(EarlyRetraction retraction) {
+        TransactionEvent.Builder event = TransactionEvent.newBuilder();
+        event.getEarlyRetractionBuilder()
+                .setSlot(retraction.slot())
+                .setBatchStartIndex(retraction.startIndex())
+                .setBatchSerial(retraction.serial())
+                .setCause(dev.shredmesh.node.grpc.v1.EarlyRetraction.Cause.valueOf("CAUSE_" + retraction.cause()));
+        return event.build();
+    }
+
+    static SlotEvent blockEnd(BlockEnd end) {
+        SlotEvent.Builder event = SlotEvent.newBuilder();
+        event.getBlockEndBuilder()
+                .setBlock(block(end.block()))
+                .setOutcome(dev.shredmesh.node.grpc.v1.BlockEnd.Outcome.valueOf("OUTCOME_" + end.outcome()));
+        return event.build();
+    }
+
+    static SlotEvent gap(Gap gap) {
+        SlotEvent.Builder event = SlotEvent.newBuilder();
+        event.getGapBuilder()
+                .setSlot(gap.lowestSlot())
+                .setCause(dev.shredmesh.node.grpc.v1.Gap.Cause.valueOf("CAUSE_" + gap.cause()));
+        return event.build();
+    }
+
+    static SlotEvent retraction(Retraction retraction) {
         SlotEvent.Builder event = SlotEvent.newBuilder();
         event.getRetractionBuilder()
                 .setSlot(retraction.slot())
@@ -63,20 +101,8 @@ final class Messages {
         event.getStatusBuilder()
                 .setBlock(block(status.block()))
                 .setWitnessSlot(status.witnessSlot())
-                .setStatus(
-                        switch (status.status()) {
-                            case PROCESSED -> Status.STATUS_PROCESSED;
-                            case CONFIRMED -> Status.STATUS_CONFIRMED;
-                            case FINALIZED -> Status.STATUS_FINALIZED;
-                            case ORPHANED -> Status.STATUS_ORPHANED;
-                        })
-                .setEvidence(
-                        switch (status.evidence()) {
-                            case SHREDS -> Evidence.EVIDENCE_SHREDS;
-                            case DEPTH -> Evidence.EVIDENCE_DEPTH;
-                            case FOOTER -> Evidence.EVIDENCE_FOOTER;
-                            case CERTIFICATE -> Evidence.EVIDENCE_CERTIFICATE;
-                        });
+                .setStatus(Status.valueOf("STATUS_" + status.status()))
+                .setEvidence(Evidence.valueOf("EVIDENCE_" + status.evidence()));
         status.parentSlot().ifPresent(event.getStatusBuilder()::setParentSlot);
         return event.build();
     }
@@ -90,6 +116,24 @@ final class Messages {
             event.getReorgBuilder().setCommonAncestor(block(reorg.commonAncestor()));
         }
         return event.build();
+    }
+
+    private static Transaction.Builder content(ResolvedTransaction transaction) {
+        TransactionView view = transaction.view();
+        Transaction.Builder message = Transaction.newBuilder()
+                .setSignature(UnsafeByteOperations.unsafeWrap(view.signature()))
+                .setData(borrow(view.buffer(), view.offset(), view.length()))
+                .setLookupsUnresolved(!transaction.isResolved());
+        LoadedAddresses loaded = transaction.loaded();
+        for (int i = 0; i < loaded.count(); i++) {
+            ByteString address = UnsafeByteOperations.unsafeWrap(loaded.key(i).toBytes());
+            if (i < loaded.writableCount()) {
+                message.addLoadedWritableAddresses(address);
+            } else {
+                message.addLoadedReadonlyAddresses(address);
+            }
+        }
+        return message;
     }
 
     private static dev.shredmesh.node.grpc.v1.Block block(Block block) {

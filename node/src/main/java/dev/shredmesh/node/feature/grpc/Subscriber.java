@@ -12,7 +12,7 @@ final class Subscriber<T> {
     /** What the transport may hold for a client, beyond one message. */
     private static final int TRANSPORT_BYTES = 256 << 10;
 
-    final KeyFilter filter;
+    final Interest interest;
 
     private final ServerCall<?, T> call;
     private final Queue<Waiting<T>> backlog = new ArrayDeque<>();
@@ -21,9 +21,9 @@ final class Subscriber<T> {
     /** {@code position} is how many bytes the feed had published before this message. */
     private record Waiting<T>(T message, long position) {}
 
-    Subscriber(ServerCall<?, T> call, KeyFilter filter) {
+    Subscriber(ServerCall<?, T> call, Interest interest) {
         this.call = call;
-        this.filter = filter;
+        this.interest = interest;
     }
 
     /** Joins first, so that a client that has the headers misses nothing after them. */

@@ -1,4 +1,4 @@
-/** The gRPC server: Jito's entry stream and our own, fed as a plugin is. The services are in {@code src/main/proto}. */
+/** The gRPC server, fed as a plugin is: Jito's entry stream and our own here, and Yellowstone's below. The services are in {@code src/main/proto}. */
 @NullMarked
 package dev.shredmesh.node.feature.grpc;
 

@@ -92,6 +92,11 @@ public final class JournalRecord {
                 buffer.getChar(PORT, LITTLE_ENDIAN));
     }
 
+    /** False if a trusted feed brought it. */
+    public boolean isVerified() {
+        return (bytes[FLAGS] & UNVERIFIED) == 0;
+    }
+
     public ShredView shred() {
         return shred;
     }

@@ -39,6 +39,11 @@ public final class JournalService implements Service {
         return settings.path(DIRECTORY, "Directory of the journal of shreds. Without it there is no journal.");
     }
 
+    /** Empty when there is no journal. */
+    public Optional<Path> directory() {
+        return directory;
+    }
+
     @Override
     public void open(Host host) {
         if (directory.isEmpty()) {

@@ -33,7 +33,7 @@ final class SegmentReader implements Closeable {
         file = FileChannel.open(queueFile);
     }
 
-    /** The next whole record, valid until the next call; null at the end. */
+    /** The next whole record, valid until the next call; null at the present end. */
     @Nullable
     JournalRecord next() throws IOException {
         long from = position;
@@ -45,6 +45,8 @@ final class SegmentReader implements Closeable {
             isFound = seek();
         }
         if (!isFound) {
+            position = from; // A later call finds what a live writer has added.
+            load();
             return null;
         }
         lost += Math.max(0, record.ordinal() - nextOrdinal);

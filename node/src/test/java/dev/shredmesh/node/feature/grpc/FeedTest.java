@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.UnsafeByteOperations;
 import dev.shredmesh.node.grpc.jito.Entry;
-import dev.shredmesh.node.platform.settings.HostPort;
 import dev.shredmesh.wire.metric.Metrics;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
@@ -18,12 +17,8 @@ import org.junit.jupiter.api.Test;
 class FeedTest {
     private static final int BACKLOG_BYTES = 100_000;
 
-    private final Feed<Entry> feed = new Feed<>(
-            "entries",
-            Entry.parser(),
-            new GrpcSettings(HostPort.parseBind("127.0.0.1:0"), 8, BACKLOG_BYTES),
-            new Semaphore(8),
-            new Metrics());
+    private final Feed<Entry> feed =
+            new Feed<>("entries", Entry.parser(), 8, BACKLOG_BYTES, new Semaphore(8), new Metrics());
     private final byte[] borrowed = new byte[10_000];
 
     @Test
@@ -72,14 +67,14 @@ class FeedTest {
                     Entry.newBuilder()
                             .setEntries(UnsafeByteOperations.unsafeWrap(borrowed))
                             .build(),
-                    null);
+                    interest -> true);
         }
     }
 
     private final class Client extends ServerCall<String, Entry> {
         final List<Entry> received = new ArrayList<>();
         final Listener<String> listener =
-                feed.<String>newHandler(request -> KeyFilter.ALL).startCall(this, new Metadata());
+                feed.<String>newHandler(request -> Interest.ALL).startCall(this, new Metadata());
         Status status;
         boolean isReady;
 

@@ -1,0 +1,142 @@
+package dev.shredmesh.node.feature.grpc.update;
+
+import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.batch.BatchPrefix;
+import dev.shredmesh.forkgraph.batch.Deshredder;
+import dev.shredmesh.forkgraph.batch.Retraction;
+import dev.shredmesh.forkgraph.graph.SlotStatus;
+import dev.shredmesh.forkgraph.graph.Status;
+import dev.shredmesh.forkgraph.plugin.BlockEnd;
+import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.forkgraph.plugin.SlotStart;
+import dev.shredmesh.wire.entry.TransactionView;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.function.Consumer;
+import org.agrona.collections.Long2ObjectHashMap;
+import org.agrona.concurrent.EpochNanoClock;
+
+/**
+ * Turns a plugin's events into updates. Finality can overtake repair, so a commitment waits until its block has ended.
+ * Later ones wait behind it, to keep the chain's order, but only for a few seconds: the block may never become whole.
+ */
+public final class Sequencer implements Plugin {
+    /** Bounds the commitments that wait. Every block ends in bounded time, so only a lost event can reach it. */
+    private static final int MAX_HELD = 2 * Deshredder.REMEMBERED_SLOTS;
+
+    private static final int SECONDS_IN_ORDER = 3;
+
+    private final Long2ObjectHashMap<Bank> banks = new Long2ObjectHashMap<>();
+    private final Queue<Long> slotsByAge = new ArrayDeque<>();
+    private final Queue<Held> held = new ArrayDeque<>();
+    /** Those that later ones no longer wait for. */
+    private final Queue<SlotStatus> overdue = new ArrayDeque<>();
+
+    private final Pen pen;
+    private long seconds;
+
+    private record Held(SlotStatus status, long sinceSecond) {}
+
+    /** An update is valid only during the sink's call. */
+    public Sequencer(EpochNanoClock clock, Consumer<Update> sink) {
+        pen = new Pen(clock, sink);
+    }
+
+    @Override
+    public void onSlotStart(SlotStart start) {
+        bankOf(start.slot()).start(start.parentSlot());
+    }
+
+    @Override
+    public void onEarlyTransaction(BatchPrefix batch, int index, TransactionView transaction) {
+        bankOf(batch.slot()).onTransaction(batch, index, transaction);
+    }
+
+    @Override
+    public void onBatch(Batch batch) {
+        bankOf(batch.slot()).onBatch(batch);
+    }
+
+    @Override
+    public void onRetraction(Retraction retraction) {
+        bankOf(retraction.slot()).onRetraction(retraction);
+    }
+
+    @Override
+    public void onBlockEnd(BlockEnd end) {
+        Bank bank = bankOf(end.slot());
+        Bank parent = banks.get(bank.parentSlot());
+        bank.onEnd(end, parent == null ? "" : parent.blockhash());
+        overdue.removeIf(this::commitIfEnded);
+        release();
+    }
+
+    @Override
+    public void onSlotStatus(SlotStatus status) {
+        if (status.status() == Status.CONFIRMED || status.status() == Status.FINALIZED) {
+            held.add(new Held(status, seconds));
+            release();
+        }
+    }
+
+    public void onSecond() {
+        seconds++;
+        release();
+    }
+
+    /** Events were lost, perhaps the end of a block that was open: no commitment may wait for that. */
+    public void stopWaiting() {
+        banks.values().forEach(Bank::giveUp);
+        overdue.removeIf(this::commitIfEnded);
+        release();
+    }
+
+    /** The slots start again. */
+    public void forget() {
+        banks.clear();
+        slotsByAge.clear();
+        held.clear();
+        overdue.clear();
+    }
+
+    private void release() {
+        for (Held next = held.peek(); next != null; next = held.peek()) {
+            if (!commitIfEnded(next.status)) {
+                if (seconds - next.sinceSecond <= SECONDS_IN_ORDER && held.size() <= MAX_HELD) {
+                    return;
+                }
+                overdue.add(next.status);
+            }
+            held.remove();
+            if (overdue.size() > MAX_HELD) {
+                commit(overdue.remove());
+            }
+        }
+    }
+
+    private boolean commitIfEnded(SlotStatus status) {
+        boolean hasEnded = bankOf(status.slot()).hasEnded(status.block());
+        if (hasEnded) {
+            commit(status);
+        }
+        return hasEnded;
+    }
+
+    private void commit(SlotStatus status) {
+        bankOf(status.slot())
+                .commit(status.status() == Status.FINALIZED ? Topic.FINALIZED : Topic.CONFIRMED, status.parentSlot());
+    }
+
+    private Bank bankOf(long slot) {
+        Bank bank = banks.get(slot);
+        if (bank == null) {
+            if (slotsByAge.size() == Deshredder.REMEMBERED_SLOTS) {
+                banks.remove((long) slotsByAge.remove());
+            }
+            bank = new Bank(slot, pen);
+            banks.put(slot, bank);
+            slotsByAge.add(slot);
+        }
+        return bank;
+    }
+}
