@@ -22,7 +22,7 @@ final class SubsetSums {
     private static final VectorSpecies<Byte> SPECIES =
             VectorSpecies.of(byte.class, VectorShape.forBitSize(VectorKernel.BITS));
     private static final int LANES = SPECIES.length();
-    private static final int STRIP = 4 * LANES;
+    static final int STRIP = 4 * LANES;
     private static final int GROUP = 4;
     private static final int GROUP_BYTES = (1 << GROUP) * STRIP;
     private static final int MAX_GROUPS = 8;

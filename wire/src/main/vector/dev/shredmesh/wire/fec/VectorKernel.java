@@ -2,17 +2,30 @@ package dev.shredmesh.wire.fec;
 
 import jdk.incubator.vector.ByteVector;
 
-/** Gives a matrix to {@link SubsetSums}, and what is too small or too short for that to {@link NibbleTables}. */
+/** Gives a matrix to {@link SubsetSums}, and what is too narrow for that to {@link NibbleTables}. */
 final class VectorKernel extends GaloisKernel {
-    /** The property is for tests, which so run the code of processors other than their own. */
+    /** For tests, which so run the code of processors other than their own, compiled or not. */
+    private static final String FORCED_BITS = "shredmesh.vector.bits";
+
     static final int BITS =
-            Integer.getInteger("shredmesh.vector.bits", Math.min(512, ByteVector.SPECIES_PREFERRED.vectorBitSize()));
+            Integer.getInteger(FORCED_BITS, Math.min(512, ByteVector.SPECIES_PREFERRED.vectorBitSize()));
 
     private static final int MIN_BITS = 128;
     private static final int MIN_INPUTS = 4;
-    private static final int MIN_OUTPUTS = 2;
+    private static final int TRIAL_INPUTS = 32;
+    private static final int TRIAL_OUTPUTS = 4;
+
+    /** A trial takes about 2 microseconds when compiled, and over 50 when not. */
+    private static final long COMPILED_TRIAL_NS = 15_000;
 
     private final ThreadLocal<SubsetSums> sums = ThreadLocal.withInitial(SubsetSums::new);
+    private final byte[] trialMatrix = ReedSolomon.parityMatrix(TRIAL_INPUTS, TRIAL_OUTPUTS);
+
+    /** Threads may race on these, since nobody reads the result. */
+    private final byte[][] trialInputs = new byte[TRIAL_INPUTS][SubsetSums.STRIP];
+
+    private final byte[][] trialOutputs = new byte[TRIAL_OUTPUTS][SubsetSums.STRIP];
+    private volatile boolean isCompiled = System.getProperty(FORCED_BITS) != null;
 
     @Override
     public int vectorBits() {
@@ -23,14 +36,27 @@ final class VectorKernel extends GaloisKernel {
     void accumulate(
             byte[] matrix, byte[][] inputs, int inputCount, byte[][] outputs, int outputCount, int from, int to) {
         int at = from;
-        if (inputCount >= MIN_INPUTS && outputCount >= MIN_OUTPUTS) {
-            at = sums.get().accumulate(matrix, inputs, inputCount, outputs, outputCount, at, to);
-        }
-        if (at < to) {
-            at = NibbleTables.accumulate(matrix, inputs, inputCount, outputs, outputCount, at, to);
+        if (inputCount < MIN_INPUTS) {
+            at = NibbleTables.accumulate(matrix, inputs, inputCount, outputs, outputCount, from, to);
+        } else if (isCompiled || passesTrial()) {
+            at = sums.get().accumulate(matrix, inputs, inputCount, outputs, outputCount, from, to);
         }
         if (at < to) {
             scalar().accumulate(matrix, inputs, inputCount, outputs, outputCount, at, to);
         }
+    }
+
+    /**
+     * Until C2 has compiled it, vector code is fifty times slower than scalar code, and a set would hold up the relay for
+     * tens of milliseconds. So scalar code does the work meanwhile, and small trials give the JIT something to watch.
+     */
+    private boolean passesTrial() {
+        SubsetSums own = sums.get();
+        long startNs = System.nanoTime();
+        own.accumulate(trialMatrix, trialInputs, TRIAL_INPUTS, trialOutputs, TRIAL_OUTPUTS, 0, SubsetSums.STRIP);
+        if (System.nanoTime() - startNs < COMPILED_TRIAL_NS) {
+            isCompiled = true;
+        }
+        return isCompiled;
     }
 }

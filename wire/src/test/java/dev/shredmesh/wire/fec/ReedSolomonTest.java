@@ -20,7 +20,7 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ReedSolomonTest {
     @Test
@@ -64,10 +64,8 @@ class ReedSolomonTest {
 
     /** A width that this processor lacks runs the Vector API's portable code, so the results are the same. */
     @ParameterizedTest
-    @ValueSource(ints = {128, 256, 512})
-    void everyWidthOfVectorAgreesWithScalarCode(int bits) throws Exception {
-        int inputCount = 37;
-        int outputCount = 34;
+    @CsvSource({"128, 37, 34", "256, 37, 34", "256, 4, 1", "512, 37, 34", "128, 3, 5", "512, 1, 5"})
+    void everyWidthOfVectorAgreesWithScalarCode(int bits, int inputCount, int outputCount) throws Exception {
         int length = 256 + 64 + 16 + 3;
         byte[] matrix = rows(1, inputCount * outputCount, 1)[0];
         byte[][] inputs = rows(inputCount, length + 5, 2);
