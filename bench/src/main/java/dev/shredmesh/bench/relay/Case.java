@@ -14,7 +14,8 @@ enum Case {
     CEILING(Setup.PLAIN, 163_840, 32, 1),
     FAN_SINGLY(Setup.FAN, 4000, 1, 3),
     FAN_BURSTS(Setup.FAN, 4000, 32, 3),
-    EVERYTHING(Setup.EVERYTHING, 66_000, 32, 1);
+    EVERYTHING(Setup.EVERYTHING, 66_000, 32, 1),
+    FLOOD(Setup.FLOODED, 6600, 1, 1);
 
     final Setup setup;
     final int rate;
@@ -25,7 +26,8 @@ enum Case {
     enum Setup {
         PLAIN(1, ""),
         FAN(16, ", 16 destinations, gRPC and journal on"),
-        EVERYTHING(1, ", gossip, gRPC and journal on");
+        EVERYTHING(1, ", gossip, gRPC and journal on"),
+        FLOODED(1, ", among " + Forgers.PER_SECOND + " forgeries a second from " + Forgers.PORTS + " ports");
 
         final int destinations;
         final String description;
@@ -37,7 +39,7 @@ enum Case {
 
         Map<String, String> settings(Path dataDir) throws IOException {
             Map<String, String> settings = new HashMap<>();
-            if (this != PLAIN) {
+            if (this == FAN || this == EVERYTHING) {
                 settings.put("SOF_GRPC_BIND", "127.0.0.1:0");
                 settings.put("SOF_JOURNAL_DIR", dataDir.resolve("journal").toString());
             }

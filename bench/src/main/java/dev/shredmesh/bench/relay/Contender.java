@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.function.IntConsumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One forwarder in the table. One that we started is frozen between its turns, so that it disturbs no other's. */
@@ -22,15 +24,15 @@ final class Contender implements AutoCloseable {
 
     private final InetSocketAddress feed;
     private final long pid;
-    private final boolean takesCopies;
+    private final boolean takesAll;
     private final @Nullable Subject started;
     private String lastUsage = "";
 
-    private Contender(String name, InetSocketAddress feed, long pid, boolean takesCopies, @Nullable Subject started) {
+    private Contender(String name, InetSocketAddress feed, long pid, boolean takesAll, @Nullable Subject started) {
         this.name = name;
         this.feed = feed;
         this.pid = pid;
-        this.takesCopies = takesCopies;
+        this.takesAll = takesAll;
         this.started = started;
     }
 
@@ -39,7 +41,7 @@ final class Contender implements AutoCloseable {
         return new Contender(name, subject.feed(), subject.pid(), true, subject);
     }
 
-    /** A floor cannot tell copies apart, so it is sent only one: as if dedupe were free. */
+    /** A floor is sent neither copies nor forgeries: as if telling them apart were free. */
     static Contender floor(String name, Subject subject) {
         return new Contender(name, subject.feed(), subject.pid(), false, subject);
     }
@@ -50,15 +52,17 @@ final class Contender implements AutoCloseable {
         return new Contender(name, Rig.loopback(port), pid, true, null);
     }
 
-    Measurement take(Driver driver, Load load, Pace pace) throws IOException {
-        Pace own = takesCopies ? pace : new Pace(pace.shredsPerSecond(), pace.burst(), 1, pace.warmUpShreds());
+    Measurement take(Driver driver, Load load, Pace pace, @Nullable Forgers forgers) throws IOException {
+        Pace own = takesAll ? pace : new Pace(pace.shredsPerSecond(), pace.burst(), 1, pace.warmUpShreds());
         List<Map<String, Long>> readings = new ArrayList<>();
         setFrozen(false);
-        Measurement outcome = driver.drive(load, feed, own, () -> {
+        IntConsumer meanwhile = forgers == null || !takesAll ? position -> {} : forgers.begin(load, feed);
+        LongSupplier cpuNs = () -> {
             Map<String, Long> reading = Proc.cpuNsByThread(pid);
             readings.add(reading);
             return reading.values().stream().mapToLong(Long::longValue).sum();
-        });
+        };
+        Measurement outcome = driver.drive(load, feed, own, cpuNs, meanwhile);
         setFrozen(true);
         lastUsage = usage(readings.get(0), readings.get(1), outcome.sent());
         return outcome;

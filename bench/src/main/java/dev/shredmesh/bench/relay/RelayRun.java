@@ -82,16 +82,20 @@ public final class RelayRun implements Callable<Integer> {
     @Option(names = "--no-gso-floor", description = "Leaves out the floor that uses GSO.")
     private boolean skipsGsoFloor;
 
+    private final Forgers forgers = new Forgers();
     private final Table table = new Table();
     private long nextSlot = ChainShape.DEFAULT_FIRST_SLOT;
 
     @Override
     public Integer call() throws IOException {
         Rig.pinProcess();
-        for (Case.Setup setup : Case.Setup.values()) {
-            List<Case> own = cases.stream().filter(each -> each.setup == setup).toList();
-            if (!own.isEmpty()) {
-                run(setup, own);
+        try (forgers) {
+            for (Case.Setup setup : Case.Setup.values()) {
+                List<Case> own =
+                        cases.stream().filter(each -> each.setup == setup).toList();
+                if (!own.isEmpty()) {
+                    run(setup, own);
+                }
             }
         }
         System.out.printf(
@@ -177,7 +181,7 @@ public final class RelayRun implements Callable<Integer> {
         // Frees the last load, and leaves no collection for the middle of a turn.
         System.gc();
         for (Contender contender : contenders) {
-            Measurement outcome = contender.take(driver, load, pace);
+            Measurement outcome = contender.take(driver, load, pace, each == Case.FLOOD ? forgers : null);
             table.add(title, contender.name, outcome);
             System.err.printf("%-10s %-14s %s  [%s]%n", each, contender.name, outcome, contender.lastUsage());
         }

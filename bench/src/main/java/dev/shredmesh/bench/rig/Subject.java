@@ -58,7 +58,7 @@ public final class Subject implements AutoCloseable {
         return node(dataDir, all, isPinned);
     }
 
-    /** As above, without leaders. Closing it deletes the data directory. */
+    /** As above, without leaders. {@code JAVA_OPTS} may be among the settings. Closing it deletes the data directory. */
     public static Subject node(Path dataDir, Map<String, String> settings, boolean isPinned) throws IOException {
         InetSocketAddress feed = Rig.loopback(Rig.freePort());
         Map<String, String> environment = new HashMap<>(Map.of(
@@ -70,7 +70,9 @@ public final class Subject implements AutoCloseable {
                 "SOF_LOG_LEVEL", "warn",
                 "MALLOC_ARENA_MAX", "2"));
         environment.putAll(settings);
+        environment.remove("JAVA_OPTS");
         List<String> command = new ArrayList<>(java(Main.class));
+        command.addAll(command.indexOf("-cp"), words(settings.getOrDefault("JAVA_OPTS", "")));
         command.add("run");
         Subject node = new Subject(
                 isPinned ? pinned(command) : onCores("0-" + Rig.SUBJECT_CORE, command), environment, feed, dataDir);

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** The node under test, and the one peer that it gossips, meshes, repairs and transfers with. */
 final class Pair implements AutoCloseable {
     final Subject node;
+    final Pauses pauses;
     final InetSocketAddress grpc = Rig.loopback(Rig.freePort());
 
     private final Path directory;
@@ -63,6 +64,8 @@ final class Pair implements AutoCloseable {
                 "2GB",
                 "SOF_UDP_RELAY_MAX_SENDS_PER_SEC",
                 "200000"));
+        pauses = new Pauses(directory.resolve("pauses.log"));
+        settings.put("JAVA_OPTS", pauses.jvmFlags());
         node = start(
                 "node",
                 new KnownPeer("peer", peerKey.pubkey(), "127.0.0.1:" + peerSettings.get("SOF_TRANSFER_PORT")),

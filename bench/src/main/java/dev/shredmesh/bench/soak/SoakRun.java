@@ -55,6 +55,7 @@ public final class SoakRun implements Callable<Integer> {
                 Pair pair = new Pair(directory, traffic, rpc)) {
             traffic.setPeer(pair.startPeer());
             Thread.sleep(5000);
+            pair.pauses.ignoreThoseSoFar();
             Future<List<Footprint>> rounds = helpers.submit(() -> disturb(pair, traffic, rpc));
             Future<?> sending = helpers.submit(() -> sendFiles(pair.node, directory));
             long startNs = System.nanoTime();
@@ -64,6 +65,7 @@ public final class SoakRun implements Callable<Integer> {
             if (sending.isDone()) {
                 sending.get();
             }
+            System.out.println("pauses: " + pair.pauses.summary());
             return judge(pair.node, traffic, rounds.get(), seconds) ? 0 : 1;
         } finally {
             helpers.shutdownNow();
