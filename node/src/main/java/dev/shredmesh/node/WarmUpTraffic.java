@@ -11,6 +11,7 @@ import dev.shredmesh.wire.net.IpLiteral;
 import dev.shredmesh.wire.shred.ShredVariant;
 import dev.shredmesh.wire.shred.ShredView;
 import dev.shredmesh.wire.shred.SignedSet;
+import dev.shredmesh.wire.synthetic.ChainShape;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -32,12 +33,16 @@ final class WarmUpTraffic implements SendBatch.Results, AutoCloseable {
     /** More sets than the understudy remembers, so that they are new each time round. */
     private static final int SLOTS = 24;
 
+    /** High enough for a slot window to form. */
+    private static final long FIRST_SLOT = 100_000;
+
     private static final int SETS_PER_SLOT = 4;
     private static final int SENDERS = 3;
     private static final int EVENTFUL_SETS = 400;
     private static final long ANSWER_WAIT_NS = TimeUnit.MILLISECONDS.toNanos(20);
 
-    private final SyntheticChain chain = SyntheticChain.of(1, SETS_PER_SLOT);
+    private final SyntheticChain chain =
+            new SyntheticChain(ChainShape.of(1, SETS_PER_SLOT).from(FIRST_SLOT));
     private final List<SignedSet> sets = new ArrayList<>();
     private final Random random = new Random(1);
     private final UnsafeBuffer bytes =
@@ -94,7 +99,13 @@ final class WarmUpTraffic implements SendBatch.Results, AutoCloseable {
         if (isEventful) {
             send(List.of(damaged(shreds.get(0))), 2, feed);
         }
-        send(shreds.subList(random.nextInt(4), shreds.size()), random.nextInt(2), feed);
+        // The relay rebuilds only when it has run out of datagrams, so most sets pause before their last shreds, or
+        // lose them.
+        int pause = random.nextInt(ShredView.DATA_PER_SET - 2, shreds.size());
+        int sender = random.nextInt(2);
+        send(shreds.subList(0, pause), sender, feed);
+        awaitAnswer();
+        send(shreds.subList(pause, Math.max(pause, shreds.size() - random.nextInt(4))), sender, feed);
         if (isEventful) {
             send(shreds.subList(0, 8), 1, feed);
             send(
@@ -104,10 +115,6 @@ final class WarmUpTraffic implements SendBatch.Results, AutoCloseable {
                             Arrays.copyOf(shreds.get(0), random.nextInt(1300))),
                     2,
                     feed);
-        }
-        poller.poll(ANSWER_WAIT_NS);
-        for (int count = inbox.receive(); count > 0; count = inbox.receive()) {
-            forwarded += count;
         }
     }
 
@@ -121,6 +128,13 @@ final class WarmUpTraffic implements SendBatch.Results, AutoCloseable {
     public void close() {
         poller.close();
         sockets.forEach(UdpSocket::close);
+    }
+
+    private void awaitAnswer() {
+        poller.poll(ANSWER_WAIT_NS);
+        for (int count = inbox.receive(); count > 0; count = inbox.receive()) {
+            forwarded += count;
+        }
     }
 
     /** In the header, in the proof, or anywhere. */

@@ -5,6 +5,7 @@ import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.node.platform.net.UdpSocket;
 import dev.shredmesh.node.platform.net.Waiting;
 import dev.shredmesh.node.platform.settings.Reloads;
+import dev.shredmesh.node.platform.thread.HotCores;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.ringcache.Admission;
@@ -22,6 +23,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.ToIntFunction;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.Agent;
@@ -103,6 +105,16 @@ public final class HotPath implements AutoCloseable {
     public void follow(Reloads reloads) {
         reloads.on(ForwardSettings.RELOADABLE, next -> destinations.prepare(ForwardSettings.of(next)));
         reloads.on(FeedSettings.RELOADABLE, next -> feeds.prepare(FeedSettings.of(next)));
+    }
+
+    /** For a node that has its process to itself, once its threads run: keeps all others out of the hot threads' time. */
+    public void takeRightOfWay(Threads threads, BooleanSupplier isWarm) {
+        if (settings.threads.hasRightOfWay()) {
+            if (settings.threads.idle() == Idle.SLEEP) {
+                HotCores.share(threads, Baton.HOT_THREADS, isWarm);
+            }
+            HotCores.reserve(threads, Baton.HOT_THREADS, isWarm, settings.threads.pinnedCores());
+        }
     }
 
     /** The hot path becomes the socket's only reader. What comes from it is always verified. */

@@ -3,6 +3,7 @@ package dev.shredmesh.node.hotpath;
 import dev.shredmesh.node.platform.net.LibC;
 import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.platform.settings.Values;
+import java.util.BitSet;
 import java.util.Optional;
 import java.util.function.Function;
 
@@ -12,6 +13,7 @@ record ThreadSettings(
         Idle idle,
         Optional<Integer> receiverCore,
         Optional<Integer> relayCore,
+        boolean hasRightOfWay,
         int receiveBufferBytes,
         int batchSize,
         int queueCapacity) {
@@ -23,6 +25,16 @@ record ThreadSettings(
     enum Threading {
         SHARED,
         DEDICATED
+    }
+
+    /** The cores that hot threads are pinned to. */
+    BitSet pinnedCores() {
+        BitSet cores = new BitSet();
+        receiverCore.ifPresent(cores::set);
+        if (threading == Threading.DEDICATED || cores.isEmpty()) {
+            relayCore.ifPresent(cores::set);
+        }
+        return cores;
     }
 
     static ThreadSettings of(Settings settings) {
@@ -46,6 +58,10 @@ record ThreadSettings(
                         RELAY_CORE,
                         core,
                         "Pins the thread that verifies and forwards; when shared, SOF_UDP_RECEIVER_CORE wins."),
+                settings.bool(
+                        "SOF_RELAY_RIGHT_OF_WAY",
+                        true,
+                        "Other threads leave the pinned cores, or, if the process has one core, yield to the hot threads."),
                 (int) settings.bytes(
                         "SOF_UDP_RCVBUF",
                         64 << 20,

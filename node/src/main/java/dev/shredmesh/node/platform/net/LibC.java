@@ -7,11 +7,16 @@ import com.sun.jna.Platform;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.BitSet;
 
 /** The few calls of 64-bit Linux that neither the JDK nor Netty offers without allocating. Pointers are longs. */
 public final class LibC {
     /** The highest core that {@link #pinCurrentThread} takes. */
     public static final int MAX_CORE = 1023;
+
+    public static final int SCHED_OTHER = 0;
+    public static final int SCHED_IDLE = 5;
 
     static final int DGRAM_NONBLOCK_CLOEXEC = 0x2 | 0x800 | 0x80000;
     static final int EINTR = 4;
@@ -22,7 +27,10 @@ public final class LibC {
 
     private static final int SCHED_POLICY_OFFSET = 4;
     private static final int SCHED_RUNTIME_OFFSET = 24;
-    private static final long SHORTEST_SLICE_NS = 100_000;
+
+    /** No shorter, or a tick in the middle of a burst hands the core to any waiting thread until the next tick. */
+    private static final long SLICE_NS = 1_000_000;
+
     private static final int LOWEST_PRIORITY = 19;
     private static final short AF_UNIX = 1;
     private static final int CPU_SET_LENGTH = (MAX_CORE + 1) / Byte.SIZE;
@@ -39,14 +47,34 @@ public final class LibC {
         if (!IS_AVAILABLE) {
             throw new IOException("pinning needs 64-bit Linux");
         }
+        BitSet cores = new BitSet();
+        cores.set(core);
+        check(confine(0, cores));
+    }
+
+    /** Binds a thread to these cores, as far as it may be; negative if not. A thread is Linux's id, or 0 for the caller. */
+    public static int confine(int thread, BitSet cores) {
+        return sched_setaffinity(thread, CPU_SET_LENGTH, Arrays.copyOf(cores.toByteArray(), CPU_SET_LENGTH));
+    }
+
+    /** Empty where that cannot be told. */
+    public static BitSet coresOfCurrentThread() {
         byte[] cores = new byte[CPU_SET_LENGTH];
-        cores[core / Byte.SIZE] = (byte) (1 << (core % Byte.SIZE));
-        check(sched_setaffinity(0, cores.length, cores));
+        return IS_AVAILABLE && sched_getaffinity(0, cores.length, cores) == 0 ? BitSet.valueOf(cores) : new BitSet();
+    }
+
+    /** False if the thread has another policy than {@code from}, or the kernel refuses. */
+    public static boolean changePolicy(int thread, int from, int to) {
+        return sched_getscheduler(thread) == from && sched_setscheduler(thread, to, new byte[Integer.BYTES]) == 0;
+    }
+
+    public static void renice(int thread, int niceness) {
+        setpriority(0, thread, niceness);
     }
 
     /**
-     * Asks for the shortest time slice, with which the calling thread, when it wakes, takes its core from a thread that has a
-     * longer one. Its share of the core stays the same. Before Linux 6.12, and under another policy, nothing changes.
+     * Asks for a time slice below the default, with which the calling thread, when it wakes, takes its core from a thread that
+     * has a longer one. Its share of the core stays the same. Before Linux 6.12, and under another policy, nothing changes.
      */
     public static void preferPromptWakeUp() {
         long setAttributes = Platform.isIntel() ? 314 : 274;
@@ -54,11 +82,11 @@ public final class LibC {
         if (IS_AVAILABLE
                 && (Platform.isIntel() || Platform.isARM())
                 && syscall(setAttributes + 1, 0, attributes.array(), attributes.capacity(), 0) == 0
-                && attributes.getInt(SCHED_POLICY_OFFSET) == 0) {
+                && attributes.getInt(SCHED_POLICY_OFFSET) == SCHED_OTHER) {
             syscall(
                     setAttributes,
                     0,
-                    attributes.putLong(SCHED_RUNTIME_OFFSET, SHORTEST_SLICE_NS).array(),
+                    attributes.putLong(SCHED_RUNTIME_OFFSET, SLICE_NS).array(),
                     0,
                     0);
         }
@@ -122,6 +150,14 @@ public final class LibC {
     private static native long syscall(long number, long thread, byte[] attributes, long third, long fourth);
 
     private static native int sched_setaffinity(int thread, long length, byte[] cores);
+
+    private static native int sched_getaffinity(int thread, long length, byte[] cores);
+
+    private static native int sched_getscheduler(int thread);
+
+    private static native int sched_setscheduler(int thread, int policy, byte[] priority);
+
+    private static native int setpriority(int kind, int thread, int niceness);
 
     private static native String strerror(int errno);
 
