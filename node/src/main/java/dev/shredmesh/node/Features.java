@@ -14,6 +14,7 @@ import dev.shredmesh.node.feature.mesh.MeshService;
 import dev.shredmesh.node.feature.race.RaceService;
 import dev.shredmesh.node.feature.repair.RepairService;
 import dev.shredmesh.node.feature.stream.StreamService;
+import dev.shredmesh.node.feature.turbine.TurbineService;
 import dev.shredmesh.node.host.Service;
 import dev.shredmesh.node.platform.net.NetworkSettings;
 import dev.shredmesh.node.platform.settings.Settings;
@@ -38,6 +39,7 @@ final class Features {
         addToRealNode(new DiscoveryService(settings));
         add(new RaceService());
         GossipService gossip = add(new GossipService(settings, network, leaders));
+        addToRealNode(new TurbineService(settings, network, leaders, gossip));
         mesh = add(new MeshService(settings, network, leaders, gossip, isUnderstudy));
         RepairService repair = add(new RepairService(settings, network, leaders, gossip, mesh));
         stream = new StreamService(settings, leaders);
