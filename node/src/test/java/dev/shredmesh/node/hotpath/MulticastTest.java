@@ -2,7 +2,6 @@ package dev.shredmesh.node.hotpath;
 
 import static dev.shredmesh.node.hotpath.WiredHosts.FAR;
 import static dev.shredmesh.node.hotpath.WiredHosts.address;
-import static dev.shredmesh.node.hotpath.WiredHosts.in;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.shredmesh.node.fixture.UdpProbe;
@@ -59,7 +58,7 @@ class MulticastTest {
     @Test
     void deadMembershipsDoNotUseUpTheSocketsAllowance() {
         hosts.near.sh("echo 2 >/proc/sys/net/ipv4/igmp_max_memberships");
-        UdpSocket socket = hosts.keep(in(hosts.near, () -> Network.EPOLL.bindGroup(address(GROUP))));
+        UdpSocket socket = hosts.keep(hosts.near.call(() -> Network.EPOLL.bindGroup(address(GROUP))));
         Attachment membership = socket.membershipOf(new Group(address(GROUP), List.of(), "feed"));
 
         for (int round = 0; round < 4; round++) {
@@ -79,7 +78,7 @@ class MulticastTest {
                 new Group(address(GROUP), List.of(), "other"),
                 new Group(address(GROUP), List.of(), "feed"),
                 new Group(address("239.1.1.2:7733"), List.of(), "feed"))) {
-            renew(hosts.keep(in(hosts.near, () -> Network.EPOLL.bindGroup(group.address())))
+            renew(hosts.keep(hosts.near.call(() -> Network.EPOLL.bindGroup(group.address())))
                     .membershipOf(group));
         }
         hosts.start(
@@ -130,14 +129,14 @@ class MulticastTest {
                 "feed",
                 "SOF_FORWARD_MULTICAST_TTL",
                 "9");
-        UdpProbe feed = hosts.keep(in(hosts.near, UdpProbe::new));
+        UdpProbe feed = hosts.keep(hosts.near.call(UdpProbe::new));
         feed.send(relay.feedAddresses().get(0), hosts.fresh());
         hosts.awaitMetric(16, "sof_forward_failed_packets_total");
         hosts.awaitWarning("there is no interface feed");
 
         for (int round = 0; round < 2; round++) {
             hosts.plug("feed", "");
-            ReceiveBatch wire = in(hosts.far, () -> {
+            ReceiveBatch wire = hosts.far.call(() -> {
                 TapSocket tap =
                         hosts.keep(TapSocket.open(Network.EPOLL, "feed", 7733, Unpacker.Counts.of(new Metrics())));
                 tap.renew();
@@ -153,7 +152,7 @@ class MulticastTest {
     }
 
     private void renew(Attachment attachment) {
-        in(hosts.near, () -> {
+        hosts.near.call(() -> {
             attachment.renew();
             return attachment;
         });

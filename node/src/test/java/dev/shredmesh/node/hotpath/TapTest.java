@@ -3,7 +3,6 @@ package dev.shredmesh.node.hotpath;
 import static dev.shredmesh.node.hotpath.WiredHosts.FAR;
 import static dev.shredmesh.node.hotpath.WiredHosts.NEAR;
 import static dev.shredmesh.node.hotpath.WiredHosts.address;
-import static dev.shredmesh.node.hotpath.WiredHosts.in;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.shredmesh.node.fixture.NodeProcess;
@@ -32,7 +31,7 @@ class TapTest {
     @AutoClose
     private final WiredHosts hosts = new WiredHosts();
 
-    private final UdpProbe validator = hosts.keep(in(hosts.near, () -> new UdpProbe(address("[::]:8002"))));
+    private final UdpProbe validator = hosts.keep(hosts.near.call(() -> new UdpProbe(address("[::]:8002"))));
 
     @Test
     void mergedFragmentedAndIpv6ShredsAreCopiedAndNoOtherTrafficIsRead() {
@@ -137,7 +136,7 @@ class TapTest {
             assertThat(refused.log()).contains("SOF_TAP=lo:8002", "CAP_NET_RAW", "tap.conf");
             node.awaitStarted();
 
-            in(hosts.near, () -> NodeProcess.runHere("replay", chain, "--to", "127.0.0.1:8002"));
+            hosts.near.call(() -> NodeProcess.runHere("replay", chain, "--to", "127.0.0.1:8002"));
 
             assertThat(hosts.sink.awaitReceived(64)).containsExactlyInAnyOrderElementsOf(validator.awaitReceived(64));
         }
@@ -153,7 +152,7 @@ class TapTest {
     }
 
     private TapSocket tap() {
-        return in(hosts.near, () -> {
+        return hosts.near.call(() -> {
             TapSocket tap = hosts.keep(TapSocket.open(Network.EPOLL, "lo", 8002, Unpacker.Counts.of(hosts.metrics)));
             tap.renew();
             return tap;

@@ -3,8 +3,6 @@ package dev.shredmesh.node.hotpath;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import com.sun.jna.NativeLibrary;
-import com.sun.jna.Platform;
 import dev.shredmesh.node.fixture.Namespace;
 import dev.shredmesh.node.fixture.NodeProcess;
 import dev.shredmesh.node.fixture.UdpProbe;
@@ -31,16 +29,10 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.FutureTask;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/**
- * Two network namespaces, and a hot path in the near one. It runs in the test's own process: a socket or a thread stays in
- * the namespace of the thread that made it.
- */
+/** Two network namespaces, and a hot path in the near one, in the test's own process. */
 final class WiredHosts implements AutoCloseable {
     static final String NEAR = "10.9.0.1";
     static final String FAR = "10.9.0.2";
@@ -49,26 +41,10 @@ final class WiredHosts implements AutoCloseable {
     final Namespace far = new Namespace();
     final Metrics metrics = new Metrics();
     final SyntheticChain chain = new SyntheticChain(ChainShape.of(1, 1).withoutForks());
-    final UdpProbe sink = in(near, UdpProbe::new);
+    final UdpProbe sink = near.call(UdpProbe::new);
 
     private final Deque<AutoCloseable> resources = new ArrayDeque<>(List.of(sink, near, far));
     private HotPath hotPath;
-
-    static <T> T in(Namespace namespace, Callable<T> task) {
-        FutureTask<T> result = new FutureTask<>(() -> {
-            NativeLibrary c = NativeLibrary.getInstance(Platform.C_LIBRARY_NAME);
-            int fd = c.getFunction("open").invokeInt(new Object[] {"/run/netns/" + namespace, 0});
-            assertThat(c.getFunction("setns").invokeInt(new Object[] {fd, 0})).isZero();
-            c.getFunction("close").invokeInt(new Object[] {fd});
-            return task.call();
-        });
-        Threads.daemons("namespace").newThread(result).start();
-        try {
-            return result.get();
-        } catch (InterruptedException | ExecutionException e) {
-            throw new AssertionError(e);
-        }
-    }
 
     static InetSocketAddress address(String text) {
         try {
@@ -94,7 +70,7 @@ final class WiredHosts implements AutoCloseable {
         }
         RelaySettings settings = new RelaySettings(Settings.of(given));
         Threads threads = new Threads(Throwable::printStackTrace);
-        return in(near, () -> {
+        return near.call(() -> {
             ShredCache cache = new ShredCache(settings.cache(), metrics);
             hotPath = keep(new HotPath(
                     settings, network, cache, chain, TestKeys.cheapSigner(1).pubkey(), metrics));
@@ -116,7 +92,7 @@ final class WiredHosts implements AutoCloseable {
 
     /** Equal neighbours leave as one GSO message. A group is reached by this interface. */
     void send(Namespace from, String local, String device, String to, List<byte[]> datagrams) {
-        in(from, () -> {
+        from.call(() -> {
             try (UdpSocket socket = Network.EPOLL.bind(address(local + ":0"))) {
                 socket.sendToGroupsBy(Optional.of(device), 1);
                 SendBatch batch = socket.newSendBatch(new Destination(HostPort.parse(to), Network.EPOLL));
