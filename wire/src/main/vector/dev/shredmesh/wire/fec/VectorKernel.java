@@ -1,5 +1,7 @@
 package dev.shredmesh.wire.fec;
 
+import com.sun.management.ThreadMXBean;
+import java.lang.management.ManagementFactory;
 import jdk.incubator.vector.ByteVector;
 
 /** Gives a matrix to {@link SubsetSums}, and what is too narrow for that to {@link NibbleTables}. */
@@ -13,10 +15,7 @@ final class VectorKernel extends GaloisKernel {
     private static final int MIN_BITS = 128;
     private static final int MIN_INPUTS = 4;
     private static final int TRIAL_INPUTS = 32;
-    private static final int TRIAL_OUTPUTS = 4;
-
-    /** A trial takes about 2 microseconds when compiled, and over 50 when not. */
-    private static final long COMPILED_TRIAL_NS = 15_000;
+    private static final int TRIAL_OUTPUTS = 8;
 
     private final ThreadLocal<SubsetSums> sums = ThreadLocal.withInitial(SubsetSums::new);
     private final byte[] trialMatrix = ReedSolomon.parityMatrix(TRIAL_INPUTS, TRIAL_OUTPUTS);
@@ -49,14 +48,20 @@ final class VectorKernel extends GaloisKernel {
     /**
      * Until C2 has compiled it, vector code is fifty times slower than scalar code, and a set would hold up the relay for
      * tens of milliseconds. So scalar code does the work meanwhile, and small trials give the JIT something to watch.
+     * Only compiled vector code allocates nothing.
      */
     private boolean passesTrial() {
         SubsetSums own = sums.get();
-        long startNs = System.nanoTime();
+        long allocatedBytes = Jvm.THREADS.getCurrentThreadAllocatedBytes();
         own.accumulate(trialMatrix, trialInputs, TRIAL_INPUTS, trialOutputs, TRIAL_OUTPUTS, 0, SubsetSums.STRIP);
-        if (System.nanoTime() - startNs < COMPILED_TRIAL_NS) {
+        if (Jvm.THREADS.getCurrentThreadAllocatedBytes() == allocatedBytes) {
             isCompiled = true;
         }
         return isCompiled;
+    }
+
+    /** Loaded on first use, which is not on the way to a node's first shred. */
+    private static final class Jvm {
+        static final ThreadMXBean THREADS = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
     }
 }
