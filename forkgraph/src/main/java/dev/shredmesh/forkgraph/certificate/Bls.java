@@ -1,7 +1,10 @@
 package dev.shredmesh.forkgraph.certificate;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -53,10 +56,26 @@ public final class Bls {
                 return Optional.of("this processor lacks the ADX and BMI2 instructions that blst is built for");
             }
             P1.generator();
+            removeUnpackedCopy();
             return Optional.empty();
         } catch (IOException | LinkageError e) {
             Throwable cause = e.getCause() == null ? e : e.getCause();
             return Optional.of("blst's native code does not load (" + cause.getMessage() + ")");
+        }
+    }
+
+    /** The binding leaves that to a shutdown hook, so every process that is halted or killed would leave a copy behind. */
+    private static void removeUnpackedCopy() {
+        try (Stream<String> maps = Files.lines(Path.of("/proc/self/maps"), ISO_8859_1)) {
+            for (Path copy : maps.filter(line -> line.matches(".*/blst@\\d+/libblst\\.so"))
+                    .limit(1)
+                    .map(line -> Path.of(line.substring(line.indexOf('/'))))
+                    .toList()) {
+                Files.delete(copy);
+                Files.delete(copy.getParent());
+            }
+        } catch (IOException | InvalidPathException e) {
+            // Not Linux: the hook must do.
         }
     }
 

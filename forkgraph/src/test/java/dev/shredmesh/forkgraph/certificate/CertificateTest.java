@@ -11,7 +11,10 @@ import dev.shredmesh.wire.fixture.DevnetBlock;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.synthetic.Markers;
+import java.io.IOException;
 import java.math.BigInteger;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -176,6 +179,15 @@ class CertificateTest {
         assertThat(IntStream.range(0, 2 * Judge.FAILURES_TO_DOUBT).mapToObj(i -> judge.judge(bad, cheat, estimated)))
                 .containsOnly(Verdict.FORGED);
         assertThat(judge.judge(bad, other, estimated)).isEqualTo(Verdict.INCONCLUSIVE);
+    }
+
+    @Test
+    void theNativeCodeLeavesNoFileBehind() throws IOException {
+        assertThat(Bls.whyUnavailable()).isEmpty();
+        assertThat(Files.readAllLines(Path.of("/proc/self/maps")))
+                .filteredOn(line -> line.contains("libblst"))
+                .isNotEmpty()
+                .allMatch(line -> line.endsWith("(deleted)"));
     }
 
     private static boolean holds(byte[] footer) {
