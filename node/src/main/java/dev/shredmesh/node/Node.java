@@ -2,6 +2,13 @@ package dev.shredmesh.node;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Duration;
+import java.util.ArrayList;
+import dev.shredmesh.node.host.handover.Predecessor;
+import dev.shredmesh.node.host.handover.Retirement;
+import dev.shredmesh.node.host.handover.Succession;
+import dev.shredmesh.node.hotpath.Baton;
+import dev.shredmesh.node.platform.net.SocketLoan;
 import dev.shredmesh.node.feature.stream.StreamService;
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.host.Service;
@@ -38,19 +45,26 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One node: the hot path and the services around it. Making one reads and checks the settings, and touches nothing. */
+/** One node: the hot path and the services around it. Making one reads and checks the settings, and changes nothing. */
 public final class Node implements AutoCloseable {
+    /** A node that has just started is not yet expected to have a feed. */
+    private static final long GRACE_SECONDS = 5;
+
     private final Logger log = LoggerFactory.getLogger(Node.class);
     private final CompletableFuture<Optional<Throwable>> end = new CompletableFuture<>();
     private final Threads threads = new Threads(cause -> end.complete(Optional.of(cause)));
-    private final Deque<AutoCloseable> resources = new ArrayDeque<>();
+    private final Deque<AutoCloseable> relayParts = new ArrayDeque<>();
+    private final Deque<AutoCloseable> otherParts = new ArrayDeque<>();
+    private final List<Service> services;
     private final DataDirectory dataDir;
     private final RelaySettings relay;
     private final NetworkSettings network;
     private final Features features;
     private final Reloads reloads;
+    private final WarmUp warmUp;
     private final boolean isUnderstudy;
     private volatile boolean isClosing;
+    private long startNs;
     private @Nullable Host host;
 
     private record About(
@@ -58,6 +72,7 @@ public final class Node implements AutoCloseable {
             Pubkey identity,
             long pid,
             long uptimeSeconds,
+            boolean warmingUp,
             List<String> http,
             Map<String, Integer> ports) {}
 
@@ -71,49 +86,73 @@ public final class Node implements AutoCloseable {
         relay = new RelaySettings(settings);
         network = NetworkSettings.of(settings);
         features = new Features(settings, network, isUnderstudy);
+        services = new ArrayList<>(features.services());
         reloads = new Reloads(settings, next -> new Node(next).close());
+        warmUp = new WarmUp(relay, features, dataDir, settings.isSet("SOF_GRPC_BIND") || settings.isSet("SOF_PLUGIN_DIR"));
         if (relay.feeds().needsLeaders() && !features.leaders.isConfigured()) {
             throw new UserException(
                     "shreds cannot be verified without their leaders: set SOF_RPC_URL, or SOF_LEADER_SCHEDULE, or, for a feed"
                             + " that you trust, SOF_SHRED_TRUST_MODE=trusted_raw_shred_provider (SOF_BIND=off takes no feed)");
         }
+        Preflight.check(settings, network);
+        if (dataDir.identityFile().isPresent()
+                && features.leaders.validatorIdentity().equals(Optional.of(dataDir.identity().pubkey()))) {
+            throw settings.invalid(
+                    "SOF_IDENTITY", "this is the key of SOF_VALIDATOR_IDENTITY; give the node a key of its own");
+        }
     }
 
     /** For {@link WarmUp}: only what touches a shred, and silent. */
-    static Node understudy(Settings settings, StreamService real) {
-        Node node = new Node(settings, true);
-        node.stream().standInFor(real);
-        return node;
+    static Node understudy(Settings settings) {
+        return new Node(settings, true);
     }
 
-    /** Returns once every socket is bound and every thread runs. If it throws, nothing is left open. */
+    /** Before it starts: a service of the program around the node, which opens last. */
+    public Node with(Service service) {
+        services.add(service);
+        return this;
+    }
+
+    /** Returns once every socket is bound and shreds are relayed; the warm-up then begins. If it throws, nothing is left open. */
     public synchronized Node start() {
-        try {
-            Host opened = openHost();
-            host = opened;
-            for (Service service : features.services()) {
-                resources.push(service);
-            }
-            for (Service service : features.services()) {
-                service.open(opened);
-            }
-            warmUp();
-            threads.start();
-            for (Service service : features.services()) {
-                service.start();
-            }
+        return starting(() -> {
+            otherParts.push(dataDir.lock());
+            Host opened = newHost();
+            openRelay(opened);
+            openServices(opened);
             if (!isUnderstudy) {
-                opened.control().start();
-                announce(opened);
+                warmUp.inBackground();
             }
-            return this;
-        } catch (IOException e) {
-            close();
-            throw UserException.of("the node cannot start", e);
-        } catch (RuntimeException | Error e) {
-            close();
-            throw e;
+        });
+    }
+
+    /** Before {@link #takeOver}, while another node does the work. */
+    public void warmUpFirst() {
+        warmUp.now();
+    }
+
+    /** As {@link #start}, in the place of a running node. If it throws, that node has missed no shred. */
+    public synchronized Node takeOver(Predecessor old) {
+        try {
+            return starting(() -> {
+                Host opened = newHost();
+                Succession succession = new Succession(old, opened.hotPath().baton());
+                openRelay(opened);
+                succession.release();
+                otherParts.push(dataDir.lock(Duration.ofSeconds(10)));
+                openServices(opened);
+                opened.hotPath().status().awaitDestinations();
+                succession.finish(this::requireAlive);
+            });
+        } finally {
+            SocketLoan.closeUnclaimed();
         }
+    }
+
+    /** Begins to hand this node over. */
+    public Retirement retire() {
+        warmUp.close();
+        return new Retirement(host().hotPath().baton(), this::stopAllButTheRelay);
     }
 
     /** Completes when the node is closed, or with the cause when a thread dies; the node must then be closed. */
@@ -141,37 +180,119 @@ public final class Node implements AutoCloseable {
     @Override
     public void close() {
         isClosing = true;
-        release();
+        warmUp.close();
+        synchronized (this) {
+            if (host != null) {
+                host.control().close();
+            }
+            threads.close();
+            closeAll(otherParts);
+            closeAll(relayParts);
+            if (host != null) {
+                dataDir.keepOwnership();
+            }
+            end.complete(Optional.empty());
+        }
     }
 
-    private synchronized void release() {
-        if (host != null) {
-            host.control().close();
-        }
-        threads.close();
-        while (!resources.isEmpty()) {
-            CloseHelper.close(error -> log.warn("While stopping: {}", error.toString()), resources.pop());
-        }
-        end.complete(Optional.empty());
+    @FunctionalInterface
+    private interface Steps {
+        void take() throws IOException;
     }
 
-    private void warmUp() {
-        if (isClosing
-                || relay.warmUpMs() == 0
-                || !(features.leaders.isConfigured() || relay.feeds().hasAny())) {
-            return;
-        }
+    private Node starting(Steps steps) {
         try {
-            log.debug(
-                    "Warmed up on {} shreds",
-                    new WarmUp(relay, features.stream, features.mesh.expectsPeers(), () -> isClosing)
-                            .run(dataDir.path().resolve("warm-up")));
-        } catch (IOException | UserException e) {
-            log.warn("The warm-up failed, so the first shreds will be slow: {}", e.getMessage());
+            steps.take();
+            if (!isUnderstudy) {
+                announce(host());
+                host().control().start();
+            }
+            return this;
+        } catch (IOException e) {
+            close();
+            throw UserException.of("the node cannot start", e);
+        } catch (RuntimeException | Error e) {
+            close();
+            throw e;
         }
-        // Frees the understudy's buffers, and moves what stays out of the young generation, where every pause would
-        // copy it.
-        System.gc();
+    }
+
+    private Host newHost() {
+        startNs = System.nanoTime();
+        Identity identity = dataDir.identity();
+        Metrics metrics = new Metrics();
+        Network sockets = Network.fastest();
+        Ports ports = new Ports(network, sockets);
+        relayParts.push(ports);
+        ShredCache cache = new ShredCache(relay.cache(), metrics);
+        HotPath hotPath = new HotPath(relay, sockets, cache, features.leaders.schedule(), identity.pubkey(), metrics);
+        relayParts.push(hotPath);
+
+        StatusBoard status = new StatusBoard();
+        status.section("summary", hotPath.status()::summary);
+        status.section("ready", hotPath.status()::isReady);
+        status.section(
+                "node",
+                () -> new About(
+                        Version.current(),
+                        identity.pubkey(),
+                        ProcessHandle.current().pid(),
+                        uptimeSeconds(),
+                        warmUp.isPending(),
+                        httpAddresses().stream().map(Addresses::format).toList(),
+                        ports.bound()));
+        status.warnings(() -> threads.stalled().stream().map(role -> "The " + role + " thread makes no progress.").toList());
+        status.section("relay", hotPath.status()::report);
+        status.warnings(hotPath.status()::warnings);
+        ControlServer control = new ControlServer(dataDir.path(), metrics);
+        control.command("status", (arguments, progress) -> status.read());
+        host = new Host(
+                identity, dataDir.path(), metrics, threads, sockets, ports, cache, hotPath, status, control, reloads);
+        return host;
+    }
+
+    /** A command that comes from now on waits for the node, and is not told that there is none. */
+    private void openRelay(Host opened) {
+        opened.hotPath().open(threads);
+        opened.hotPath().follow(reloads);
+        if (!isUnderstudy) {
+            opened.control().bind();
+        }
+    }
+
+    private void openServices(Host opened) throws IOException {
+        services.forEach(otherParts::push);
+        for (Service service : services) {
+            service.open(opened);
+        }
+        threads.start();
+        for (Service service : services) {
+            service.start();
+        }
+        dataDir.keepOwnership();
+    }
+
+    private void requireAlive() {
+        Optional<Throwable> death = end.getNow(Optional.empty());
+        if (death.isPresent() || isClosing) {
+            throw new UserException(death.map(Throwable::getMessage).orElse("the node was stopped"), death.orElse(null));
+        }
+    }
+
+    private synchronized void stopAllButTheRelay() {
+        host().control().close();
+        threads.stopAllBut(Baton.HOT_THREADS);
+        closeAll(otherParts);
+    }
+
+    private void closeAll(Deque<AutoCloseable> parts) {
+        while (!parts.isEmpty()) {
+            CloseHelper.close(error -> log.warn("While stopping: {}", error.toString()), parts.pop());
+        }
+    }
+
+    private long uptimeSeconds() {
+        return TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - startNs);
     }
 
     private void announce(Host opened) {
@@ -182,39 +303,14 @@ public final class Node implements AutoCloseable {
                     "This host lacks epoll, vectors or Corretto's Ed25519, so the node takes the slower, portable path");
         }
         httpAddresses().forEach(address -> log.info("Status and metrics: http://{}/", Addresses.format(address)));
-    }
-
-    private Host openHost() {
-        resources.push(dataDir.lock());
-        Identity identity = dataDir.identity();
-        Metrics metrics = new Metrics();
-        Network sockets = Network.fastest();
-        Ports ports = new Ports(network, sockets);
-        resources.push(ports);
-        ShredCache cache = new ShredCache(relay.cache(), metrics);
-        HotPath hotPath = new HotPath(relay, sockets, cache, features.leaders.schedule(), identity.pubkey(), metrics);
-        resources.push(hotPath);
-        hotPath.open(threads);
-        hotPath.follow(reloads);
-
-        long startNs = System.nanoTime();
-        StatusBoard status = new StatusBoard();
-        status.section("summary", hotPath.status()::summary);
-        status.section("ready", hotPath.status()::isReady);
-        status.section(
-                "node",
-                () -> new About(
-                        Version.current(),
-                        identity.pubkey(),
-                        ProcessHandle.current().pid(),
-                        TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - startNs),
-                        httpAddresses().stream().map(Addresses::format).toList(),
-                        ports.bound()));
-        status.section("relay", hotPath.status()::report);
-        status.warnings(hotPath.status()::warnings);
-        ControlServer control = new ControlServer(dataDir.path(), metrics);
-        control.command("status", (arguments, progress) -> status.read());
-        return new Host(
-                identity, dataDir.path(), metrics, threads, sockets, ports, cache, hotPath, status, control, reloads);
+        HealthLog health = new HealthLog(log);
+        health.onWarnings(opened.status().warnings());
+        threads.everySecond(() -> {
+            health.onWarnings(opened.status().warnings());
+            RelayStatus.Verdict verdict = status.verdict();
+            if (verdict.isReady() || uptimeSeconds() >= GRACE_SECONDS) {
+                health.onSummary(verdict.isReady(), verdict.summary());
+            }
+        });
     }
 }

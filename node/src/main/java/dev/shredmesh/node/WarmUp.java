@@ -2,7 +2,14 @@ package dev.shredmesh.node;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.shredmesh.node.feature.stream.StreamService;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import dev.shredmesh.forkgraph.batch.Batch;
+import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.node.platform.net.LibC;
+import dev.shredmesh.node.platform.settings.DataDirectory;
+import dev.shredmesh.node.platform.thread.Threads;
+import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.hotpath.RelaySettings;
 import dev.shredmesh.node.platform.net.PortRole;
@@ -24,10 +31,10 @@ import org.agrona.IoUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Has the hot path compiled before the first live shred: an understudy, a private node on loopback that is threaded like the
+ * Has the hot path compiled sooner and more fully than live shreds would: an understudy, a private node on loopback that is threaded like the
  * real one, relays synthetic traffic. Its cache is tiny, so that every ring and table goes round.
  */
-final class WarmUp {
+final class WarmUp implements AutoCloseable {
     /** By then the JIT is watching, and sees the next understudy do what a node does only once: start, and meet its first shred. */
     private static final int FIRST_ACT_SHREDS = 4000;
 
@@ -39,25 +46,90 @@ final class WarmUp {
 
     private static final long QUIET_NS = TimeUnit.MILLISECONDS.toNanos(300);
 
-    private final @Nullable CompilationMXBean compilers = ManagementFactory.getCompilationMXBean();
+    private final Logger log = LoggerFactory.getLogger(WarmUp.class);
     private final RelaySettings real;
-    private final StreamService stream;
-    private final boolean hasMesh;
-    private final BooleanSupplier isCancelled;
-    private final long endNs;
+    private final Features features;
+    private final DataDirectory dataDir;
+    private final boolean hasReaders;
+    private volatile boolean isCancelled;
+    private volatile boolean isOver;
+    private volatile @Nullable Thread thread;
+    private boolean isRealOpen;
+    private long endNs;
     private long compiledMs;
-    private long lastCompiledNs = System.nanoTime();
+    private long lastCompiledNs;
 
-    WarmUp(RelaySettings real, StreamService stream, boolean hasMesh, BooleanSupplier isCancelled) {
+    WarmUp(RelaySettings real, Features features, DataDirectory dataDir, boolean hasReaders) {
         this.real = real;
-        this.stream = stream;
-        this.hasMesh = hasMesh;
-        this.isCancelled = isCancelled;
-        this.endNs = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(real.warmUpMs());
+        this.features = features;
+        this.dataDir = dataDir;
+        this.hasReaders = hasReaders;
+        this.isOver = real.warmUpMs() == 0 || !(features.leaders.isConfigured() || real.feeds().hasAny());
+    }
+
+    /** Beside the real node, which relays meanwhile and gets the cores first. */
+    void inBackground() {
+        isRealOpen = true;
+        begin("warm-up");
+    }
+
+    /** Before the real node opens, beside another that may itself be warming up. */
+    void now() {
+        begin("warm-up-next");
+        join();
+        isOver = true;
+    }
+
+    boolean isPending() {
+        return !isOver;
+    }
+
+    /** Returns once the understudy has gone. */
+    @Override
+    public void close() {
+        isCancelled = true;
+        join();
+        isOver = true;
+    }
+
+    private void begin(String directory) {
+        if (!isOver) {
+            Thread runner = Threads.daemons("warm-up").newThread(() -> run(dataDir.create().resolve(directory)));
+            runner.start();
+            thread = runner;
+        }
+    }
+
+    private void join() {
+        Thread runner = thread;
+        try {
+            if (runner != null) {
+                runner.join();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private void run(Path directory) {
+        LibC.lowerPriority();
+        lastCompiledNs = System.nanoTime();
+        endNs = lastCompiledNs + TimeUnit.MILLISECONDS.toNanos(real.warmUpMs());
+        try {
+            log.debug("Warmed up on {} shreds", rehearse(directory));
+        } catch (IOException | UserException e) {
+            log.warn("The warm-up failed, so the first shreds will be slow: {}", e.getMessage());
+        }
+        if (!isCancelled) {
+            // Frees the understudy's buffers, and moves what stays out of the young generation, where every pause would
+            // copy it.
+            System.gc();
+        }
+        isOver = true;
     }
 
     /** Returns how many shreds came back. The directory is made and removed. */
-    long run(Path directory) throws IOException {
+    private long rehearse(Path directory) throws IOException {
         IoUtil.delete(directory.toFile(), true);
         try (WarmUpTraffic traffic = new WarmUpTraffic()) {
             act(traffic, directory.resolve("first"), () -> traffic.forwarded() >= FIRST_ACT_SHREDS);
@@ -70,24 +142,25 @@ final class WarmUp {
 
     @SuppressWarnings("try") // The subscriber has only to run.
     private void act(WarmUpTraffic traffic, Path directory, BooleanSupplier isDone) throws IOException {
-        if (isOver()) {
+        if (isTimeUp()) {
             return;
         }
         try (Node node = start(traffic, directory, real.threadingSettings());
                 Node subscriber =
-                        hasMesh ? start(traffic, directory.resolve("subscriber"), subscriptionTo(node.host())) : null) {
+                        features.mesh.expectsPeers() ? start(traffic, directory.resolve("subscriber"), subscriptionTo(node.host())) : null) {
             Endpoint feed = Endpoint.of(node.host().hotPath().feedAddresses().get(0));
-            while (!isOver() && !isDone.getAsBoolean()) {
+            while (!isTimeUp() && !isDone.getAsBoolean()) {
                 traffic.sendSet(feed);
             }
         }
     }
 
-    private boolean isOver() {
-        return System.nanoTime() - endNs >= 0 || isCancelled.getAsBoolean();
+    private boolean isTimeUp() {
+        return System.nanoTime() - endNs >= 0 || isCancelled;
     }
 
     private boolean areCompilersQuiet() {
+        CompilationMXBean compilers = ManagementFactory.getCompilationMXBean();
         long totalMs = compilers == null ? 0 : compilers.getTotalCompilationTime();
         if (totalMs - compiledMs > QUIET_COMPILE_MS) {
             compiledMs = totalMs;
@@ -123,6 +196,18 @@ final class WarmUp {
         Arrays.stream(PortRole.values())
                 .filter(role -> role != PortRole.GOSSIP)
                 .forEach(role -> settings.put(role.setting(), "0"));
-        return Node.understudy(Settings.of(settings), stream).start();
+        Node understudy = Node.understudy(Settings.of(settings));
+        if (isRealOpen) {
+            understudy.stream().standInFor(features.stream);
+        } else if (hasReaders) {
+            understudy.stream().add("stand-in", new Reader());
+        }
+        return understudy.start();
+    }
+
+    /** Stands for gRPC and for plugins that are not loaded yet. */
+    private static final class Reader implements Plugin {
+        @Override
+        public void onBatch(Batch batch) {}
     }
 }

@@ -16,7 +16,7 @@ import org.agrona.concurrent.UnsafeBuffer;
  *
  * <pre>
  * set      signature[64] 0 slot:8 0[6] fec_set_index:4    as in a shred's header
- *          root[32] flags:4 seen:8 created_ns:8
+ *          root[32] flags:4 seen:8 withheld:8 created_ns:8
  * shred    length:4, and unless that is 0: stored_ns:8 bytes[length]
  * </pre>
  */
@@ -92,6 +92,7 @@ public final class CacheImage {
                 .put(root)
                 .putInt(sets.flags(set))
                 .putLong(sets.seen(set))
+                .putLong(sets.withheld(set))
                 .putLong(sets.createdNs(set));
     }
 
@@ -111,6 +112,7 @@ public final class CacheImage {
         in.get(bytes, 0, HEADER_LENGTH).get(root);
         int flags = in.getInt();
         long seen = in.getLong();
+        long withheld = in.getLong();
         long createdNs = in.getLong();
         ShredView name = ShredView.of(bytes);
         UnsafeBuffer wanted = new UnsafeBuffer(root);
@@ -123,6 +125,9 @@ public final class CacheImage {
         }
         sets.signature(set, name);
         sets.mark(set, flags);
+        for (long left = withheld; left != 0; left &= left - 1) {
+            sets.withhold(set, Long.numberOfTrailingZeros(left));
+        }
         for (long fresh = seen & ~sets.seen(set); fresh != 0; fresh &= fresh - 1) {
             sets.see(set, Long.numberOfTrailingZeros(fresh), ShredRing.NONE);
         }

@@ -1,7 +1,6 @@
 package dev.shredmesh.node.cli;
 
 import dev.shredmesh.node.cli.console.EnvFileOption;
-import dev.shredmesh.node.platform.settings.DataDirectory;
 import dev.shredmesh.node.platform.settings.Settings;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -22,10 +21,6 @@ final class ConfigCommand implements Runnable {
     public void run() {
         Settings settings = envFile.settings();
         RunCommand.configure(settings).close();
-        DataDirectory dataDir = DataDirectory.of(settings);
-        if (dataDir.identityFile().isPresent()) {
-            dataDir.identity();
-        }
         settings.warnings().forEach(warning -> spec.commandLine().getErr().println("warning: " + warning));
         settings.effectiveLines().forEach(spec.commandLine().getOut()::println);
     }

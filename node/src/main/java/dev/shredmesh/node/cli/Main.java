@@ -34,6 +34,7 @@ import picocli.CommandLine.Command;
             ConfigCommand.class,
             StatusCommand.class,
             ReloadCommand.class,
+            RestartCommand.class,
             KeygenCommand.class,
             PubkeyCommand.class,
             InspectCommand.class,

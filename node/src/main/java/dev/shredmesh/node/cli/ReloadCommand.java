@@ -23,7 +23,7 @@ final class ReloadCommand implements Runnable {
         List<String> lines = new ArrayList<>();
         outcome.applied().forEach(change -> lines.add("applied " + describe(change)));
         outcome.needRestart()
-                .forEach(change -> lines.add("needs a restart, or 'run --take-over': " + describe(change)));
+                .forEach(change -> lines.add("needs a restart: " + describe(change)));
         return lines.isEmpty() ? List.of("no setting changed") : lines;
     }
 

@@ -12,9 +12,20 @@ import org.slf4j.LoggerFactory;
 final class Systemd {
     private final @Nullable String socket = System.getenv("NOTIFY_SOCKET");
     private boolean hasWarned;
+    private @Nullable Host watched;
+
+    boolean isPresent() {
+        return socket != null;
+    }
+
+    /** The service goes on in another process, which feeds the watchdog from now on. */
+    void passTo(long pid) {
+        send("MAINPID=" + pid + "\nWATCHDOG=1");
+    }
 
     void onReady(Host host) {
-        if (socket != null) {
+        if (socket != null && !host.equals(watched)) {
+            watched = host;
             send("READY=1");
             host.threads()
                     .everySecond(() -> send((host.threads().stalled().isEmpty() ? "WATCHDOG=1\n" : "") + "STATUS="

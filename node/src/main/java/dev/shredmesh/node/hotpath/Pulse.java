@@ -22,6 +22,7 @@ final class Pulse {
     private final AtomicLongArray dropsSinceShred = new AtomicLongArray(REASONS.length);
     private final AtomicLong lastShredNs = new AtomicLong(System.nanoTime());
     private final AtomicLong lastDuplicateNs = new AtomicLong(lastShredNs.get());
+    private final AtomicLong lastDropNs = new AtomicLong(lastShredNs.get());
     private final AtomicLong lastSlot = new AtomicLong(-1);
     private volatile long leaderlessSlot;
     private volatile int foreignVersion;
@@ -56,6 +57,7 @@ final class Pulse {
 
     void onDrop(DropReason reason) {
         hasDrops = true;
+        lastDropNs.setOpaque(System.nanoTime());
         dropsSinceShred.setOpaque(reason.ordinal(), dropsSinceShred.getPlain(reason.ordinal()) + 1);
     }
 
@@ -75,6 +77,11 @@ final class Pulse {
 
     long duplicateAgeMs(long nowNs) {
         return TimeUnit.NANOSECONDS.toMillis(nowNs - lastDuplicateNs.getOpaque());
+    }
+
+    long packetAgeMs(long nowNs) {
+        long dropAgeMs = TimeUnit.NANOSECONDS.toMillis(nowNs - lastDropNs.getOpaque());
+        return Math.max(0, Math.min(shredAgeMs(nowNs), Math.min(duplicateAgeMs(nowNs), dropAgeMs)));
     }
 
     long dropsSinceShred(DropReason reason) {

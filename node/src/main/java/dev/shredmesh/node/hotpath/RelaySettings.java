@@ -48,7 +48,7 @@ public final class RelaySettings {
                 10_000,
                 0,
                 60_000,
-                "The longest that synthetic shreds warm up the hot path before the node is ready.");
+                "The longest that synthetic shreds warm up the hot path, while it relays.");
     }
 
     public FeedSettings feeds() {

@@ -1,5 +1,6 @@
 package dev.shredmesh.node.hotpath;
 
+import java.util.concurrent.locks.LockSupport;
 import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.ringcache.Admission;
 import dev.shredmesh.wire.fec.GaloisKernel;
@@ -36,6 +37,8 @@ public final class RelayStatus {
             Pulse pulse,
             Latency latency) {}
 
+    public record Verdict(boolean isReady, String summary) {}
+
     record Socket(String address, Origin origin, int receiveBufferBytes, long kernelDrops) {}
 
     record Report(
@@ -65,6 +68,10 @@ public final class RelayStatus {
                 "sof_latest_shred_age_ms", "Time since a shred last passed, or since the start if none has.", () ->
                         (double) parts.pulse.shredAgeMs(System.nanoTime()));
         metrics.gauge(
+                "sof_ingest_last_packet_age_ms",
+                "Time since a datagram last came to the relay, whatever became of it, or since the start if none has.",
+                () -> (double) parts.pulse.packetAgeMs(System.nanoTime()));
+        metrics.gauge(
                 "sof_latest_slot", "The slot of the last live shred, or -1.", () -> (double) parts.pulse.lastSlot());
     }
 
@@ -87,6 +94,19 @@ public final class RelayStatus {
 
     public boolean isReady() {
         return isReady(System.nanoTime());
+    }
+
+    /** Both as of one moment. */
+    public Verdict verdict() {
+        long nowNs = System.nanoTime();
+        return new Verdict(isReady(nowNs), summary(nowNs));
+    }
+
+    /** Gives the destinations' names two seconds to resolve. */
+    public void awaitDestinations() {
+        for (int ms = 0; ms < 2000 && !parts.destinations.warnings().isEmpty(); ms++) {
+            LockSupport.parkNanos(1_000_000);
+        }
     }
 
     /** One sentence. */

@@ -27,6 +27,7 @@ import java.util.Map;
  */
 final class ControlChannel implements AutoCloseable {
     static final int VERSION = 1;
+    static final String NOT_OFFERED = "the running node does not offer";
     static final String SOCKET = "control.sock";
 
     /** {@code sun_path} holds 104 bytes on macOS. */
@@ -34,6 +35,7 @@ final class ControlChannel implements AutoCloseable {
 
     private final SocketChannel channel;
     private final InputStream input;
+    private boolean isDetached;
 
     @FunctionalInterface
     interface AddressUse {
@@ -83,8 +85,16 @@ final class ControlChannel implements AutoCloseable {
         }
     }
 
+    /** The caller now owns the connection. The other end must have sent nothing after its last line. */
+    SocketChannel detach() {
+        isDetached = true;
+        return channel;
+    }
+
     @Override
     public void close() throws IOException {
-        channel.close();
+        if (!isDetached) {
+            channel.close();
+        }
     }
 }

@@ -1,5 +1,6 @@
 package dev.shredmesh.node.platform.control;
 
+import java.util.Optional;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.node.settings.UserException;
 import java.io.IOException;
@@ -22,6 +23,7 @@ public final class ControlClient {
         this.dataDir = dataDir;
     }
 
+    /** Whether a node has begun to start, or runs. One that is starting answers when it has. */
     public boolean isNodeRunning() {
         try {
             connect().close();
@@ -38,18 +40,41 @@ public final class ControlClient {
 
     public JsonNode call(String command, Object arguments, Consumer<JsonNode> onProgress) {
         try (ControlChannel channel = connect()) {
-            channel.write(Map.of("version", ControlChannel.VERSION, "command", command, "arguments", arguments));
-            JsonNode reply = channel.read(MAX_REPLY_BYTES);
-            for (; reply.has("progress"); reply = channel.read(MAX_REPLY_BYTES)) {
-                onProgress.accept(reply.path("progress"));
-            }
-            if (reply.has("error")) {
-                throw new UserException(reply.path("error").asText());
-            }
-            return reply.path("result");
+            return resultOf(ask(channel, command, arguments, onProgress));
         } catch (IOException e) {
             throw UserException.of("the node stopped answering", e);
         }
+    }
+
+    /** The connection of a {@link ControlServer#conversation}; empty if the node has none of that name. */
+    public Optional<SocketChannel> converse(String command, Object arguments) {
+        try (ControlChannel channel = connect()) {
+            JsonNode reply = ask(channel, command, arguments, progress -> {});
+            if (reply.path("error").asText().startsWith(ControlChannel.NOT_OFFERED)) {
+                return Optional.empty();
+            }
+            resultOf(reply);
+            return Optional.of(channel.detach());
+        } catch (IOException e) {
+            throw UserException.of("the node stopped answering", e);
+        }
+    }
+
+    private static JsonNode ask(ControlChannel channel, String command, Object arguments, Consumer<JsonNode> onProgress)
+            throws IOException {
+        channel.write(Map.of("version", ControlChannel.VERSION, "command", command, "arguments", arguments));
+        JsonNode reply = channel.read(MAX_REPLY_BYTES);
+        for (; reply.has("progress"); reply = channel.read(MAX_REPLY_BYTES)) {
+            onProgress.accept(reply.path("progress"));
+        }
+        return reply;
+    }
+
+    private static JsonNode resultOf(JsonNode reply) {
+        if (reply.has("error")) {
+            throw new UserException(reply.path("error").asText());
+        }
+        return reply.path("result");
     }
 
     private ControlChannel connect() {

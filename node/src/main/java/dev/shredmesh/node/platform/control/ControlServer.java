@@ -1,5 +1,11 @@
 package dev.shredmesh.node.platform.control;
 
+import static java.util.Objects.requireNonNull;
+
+import java.nio.channels.SocketChannel;
+import java.util.function.Consumer;
+import java.nio.file.attribute.BasicFileAttributes;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
@@ -38,6 +44,8 @@ public final class ControlServer implements AutoCloseable {
     private final Path socket;
     private final Counter refused;
     private @Nullable ServerSocketChannel listener;
+    private @Nullable ServerSocketChannel accepting;
+    private @Nullable Object fileKey;
 
     /** One command. It may block, and is interrupted when the node stops. */
     @FunctionalInterface
@@ -52,6 +60,14 @@ public final class ControlServer implements AutoCloseable {
         void send(Object update) throws IOException;
     }
 
+    @FunctionalInterface
+    public interface Conversation {
+        /** Refuses with a {@link UserException}, or returns the connection's next owner, which must not block. */
+        Consumer<SocketChannel> accept(JsonNode arguments);
+    }
+
+    private record Upgrade(Consumer<SocketChannel> owner) {}
+
     public ControlServer(Path dataDir, Metrics metrics) {
         this.socket = dataDir.resolve(ControlChannel.SOCKET);
         this.refused = metrics.counter("sof_control_refused_total", "Commands refused because 64 were running.");
@@ -63,29 +79,64 @@ public final class ControlServer implements AutoCloseable {
         }
     }
 
-    /** The caller holds the data directory's lock, so a socket that lies there is a dead node's. */
-    public void start() {
+    /** A command that, once it has been answered with {@code true}, gives its connection away. */
+    public void conversation(String name, Conversation conversation) {
+        command(name, (arguments, progress) -> new Upgrade(conversation.accept(arguments)));
+    }
+
+    /**
+     * Replaces the socket that lies there, which is a dead node's or one that is being replaced. Commands wait until
+     * {@link #start}.
+     */
+    public synchronized void bind() {
         try {
+            CloseHelper.quietClose(listener);
             ServerSocketChannel channel = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
             listener = channel;
             // Bound in a private directory and then moved, so that it is never open to others.
             Path hidden = Files.createTempDirectory(socket.getParent(), "").resolve("s");
             ControlChannel.withAddress(hidden, channel::bind);
             Files.setPosixFilePermissions(hidden, PosixFilePermissions.fromString("rw-------"));
+            fileKey = keyOf(hidden);
             Files.move(hidden, socket, StandardCopyOption.ATOMIC_MOVE);
             Files.delete(hidden.getParent());
-            Threads.daemons("control-accept").newThread(() -> accept(channel)).start();
         } catch (IOException e) {
             throw UserException.of(socket, e);
         }
     }
 
-    @Override
-    public void close() {
-        if (listener != null) {
-            CloseHelper.quietCloseAll(listener, () -> Files.deleteIfExists(socket));
+    /** Binds too, unless the socket that lies there is this server's. */
+    public synchronized void start() {
+        if (!isBound()) {
+            bind();
         }
+        ServerSocketChannel channel = requireNonNull(listener);
+        if (!channel.equals(accepting)) {
+            accepting = channel;
+            Threads.daemons("control-accept").newThread(() -> accept(channel)).start();
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        if (isBound()) {
+            CloseHelper.quietClose(() -> Files.delete(socket));
+        }
+        CloseHelper.quietClose(listener);
+        fileKey = null;
         connections.shutdownNow();
+    }
+
+    private boolean isBound() {
+        try {
+            return fileKey != null && fileKey.equals(keyOf(socket));
+        } catch (IOException absent) {
+            return false;
+        }
+    }
+
+    private static Object keyOf(Path file) throws IOException {
+        return Files.readAttributes(file, BasicFileAttributes.class).fileKey();
     }
 
     private void accept(ServerSocketChannel from) {
@@ -111,7 +162,18 @@ public final class ControlServer implements AutoCloseable {
 
     private void serve(ControlChannel channel) {
         try (channel) {
-            channel.write(answer(channel.read(MAX_REQUEST_BYTES), channel));
+            Map<String, Object> answer;
+            try {
+                answer = answer(channel.read(MAX_REQUEST_BYTES), channel);
+            } catch (JsonProcessingException e) {
+                answer = Map.of("error", "expected one line of JSON");
+            }
+            if (answer.get("result") instanceof Upgrade upgrade) {
+                channel.write(Map.of("result", true));
+                upgrade.owner.accept(channel.detach());
+            } else {
+                channel.write(answer);
+            }
         } catch (IOException | InterruptedException e) {
             log.debug("A command ended early: {}", e.toString());
         }
@@ -122,7 +184,7 @@ public final class ControlServer implements AutoCloseable {
         Handler handler = handlers.get(command);
         if (handler == null || request.path("version").asInt() != ControlChannel.VERSION) {
             return Map.of(
-                    "error", "the running node does not offer '" + command + "'; restart it if it is an older version");
+                    "error", ControlChannel.NOT_OFFERED + " '" + command + "'; restart it if it is an older version");
         }
         try {
             return Map.of(

@@ -58,6 +58,11 @@ public final class Reloads {
         register(new Registration(names, true, part));
     }
 
+    /** The values in effect, for another node to read. */
+    public synchronized Settings running() {
+        return running.with(Set.of(), running);
+    }
+
     /** Throws a {@link UserException}, and has then changed nothing. */
     public synchronized Outcome reload(Settings wanted) {
         check.accept(wanted);

@@ -133,6 +133,12 @@ public final class Settings {
         return given.containsKey(name);
     }
 
+    /** The value in effect, as {@code config} prints it; empty if there is none, or the setting has not been read. */
+    public String effective(String name) {
+        Row row = rows.get(name);
+        return row == null ? "" : row.value;
+    }
+
     /** The error for a value that parses but cannot be used, for example beside another setting. */
     public UserException invalid(String name, String reason) {
         Row row = rows.get(name);

@@ -1,6 +1,5 @@
 package dev.shredmesh.node.platform.telemetry;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.shredmesh.node.platform.control.Json;
 import java.util.ArrayList;
@@ -29,11 +28,14 @@ public final class StatusBoard {
         warnings.add(source);
     }
 
+    public synchronized List<String> warnings() {
+        return warnings.stream().flatMap(source -> source.get().stream()).toList();
+    }
+
     public synchronized ObjectNode read() {
         ObjectNode status = Json.MAPPER.createObjectNode();
         sections.forEach((name, section) -> status.set(name, Json.MAPPER.valueToTree(section.get())));
-        ArrayNode sentences = status.putArray("warnings");
-        warnings.forEach(source -> source.get().forEach(sentences::add));
+        warnings().forEach(status.putArray("warnings")::add);
         return status;
     }
 }
