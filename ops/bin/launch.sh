@@ -71,6 +71,14 @@ launch() {
   set -f
   # shellcheck disable=SC2086 # Both are lists of words.
   set -- $flags ${JAVA_OPTS:-} "$@"
+  # The JVM refuses two collectors, so the user's replaces ours, and our size of the young generation goes with it.
+  case "${JAVA_OPTS:-} ${JAVA_TOOL_OPTIONS:-} ${JDK_JAVA_OPTIONS:-} ${_JAVA_OPTIONS:-}" in
+    *+UseSerialGC* | *+UseParallelGC* | *+UseG1GC* | *+UseZGC* | *+UseShenandoahGC* | *+UseEpsilonGC*)
+      # shellcheck disable=SC2046 # One flag a line.
+      set -- $(grep -Ev '^(#|-XX:\+Use[A-Za-z0-9]*GC$|-Xmn)' "$home/etc/jvm.options") "$@"
+      ;;
+    *) set -- "@$home/etc/jvm.options" "$@" ;;
+  esac
   [ "$version" -ge 24 ] && set -- "@$home/etc/jvm-24.options" "$@"
-  exec "$java" "@$home/etc/modules.options" "@$home/etc/jvm.options" "-Dshredmesh.home=$home" "$@"
+  exec "$java" "@$home/etc/modules.options" "-Dshredmesh.home=$home" "$@"
 }

@@ -2,16 +2,13 @@ package dev.shredmesh.node;
 
 import static java.util.Objects.requireNonNull;
 
-import java.time.Duration;
-import java.util.ArrayList;
+import dev.shredmesh.node.feature.stream.StreamService;
+import dev.shredmesh.node.host.Host;
+import dev.shredmesh.node.host.Service;
 import dev.shredmesh.node.host.handover.Predecessor;
 import dev.shredmesh.node.host.handover.Retirement;
 import dev.shredmesh.node.host.handover.Succession;
 import dev.shredmesh.node.hotpath.Baton;
-import dev.shredmesh.node.platform.net.SocketLoan;
-import dev.shredmesh.node.feature.stream.StreamService;
-import dev.shredmesh.node.host.Host;
-import dev.shredmesh.node.host.Service;
 import dev.shredmesh.node.hotpath.HotPath;
 import dev.shredmesh.node.hotpath.RelaySettings;
 import dev.shredmesh.node.hotpath.RelayStatus;
@@ -19,6 +16,7 @@ import dev.shredmesh.node.platform.control.ControlServer;
 import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.node.platform.net.NetworkSettings;
 import dev.shredmesh.node.platform.net.Ports;
+import dev.shredmesh.node.platform.net.SocketLoan;
 import dev.shredmesh.node.platform.settings.DataDirectory;
 import dev.shredmesh.node.platform.settings.Reloads;
 import dev.shredmesh.node.platform.settings.Settings;
@@ -33,7 +31,9 @@ import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.Addresses;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
@@ -88,7 +88,8 @@ public final class Node implements AutoCloseable {
         features = new Features(settings, network, isUnderstudy);
         services = new ArrayList<>(features.services());
         reloads = new Reloads(settings, next -> new Node(next).close());
-        warmUp = new WarmUp(relay, features, dataDir, settings.isSet("SOF_GRPC_BIND") || settings.isSet("SOF_PLUGIN_DIR"));
+        warmUp = new WarmUp(
+                relay, features, dataDir, settings.isSet("SOF_GRPC_BIND") || settings.isSet("SOF_PLUGIN_DIR"));
         if (relay.feeds().needsLeaders() && !features.leaders.isConfigured()) {
             throw new UserException(
                     "shreds cannot be verified without their leaders: set SOF_RPC_URL, or SOF_LEADER_SCHEDULE, or, for a feed"
@@ -96,7 +97,9 @@ public final class Node implements AutoCloseable {
         }
         Preflight.check(settings, network);
         if (dataDir.identityFile().isPresent()
-                && features.leaders.validatorIdentity().equals(Optional.of(dataDir.identity().pubkey()))) {
+                && features.leaders
+                        .validatorIdentity()
+                        .equals(Optional.of(dataDir.identity().pubkey()))) {
             throw settings.invalid(
                     "SOF_IDENTITY", "this is the key of SOF_VALIDATOR_IDENTITY; give the node a key of its own");
         }
@@ -241,7 +244,9 @@ public final class Node implements AutoCloseable {
                         warmUp.isPending(),
                         httpAddresses().stream().map(Addresses::format).toList(),
                         ports.bound()));
-        status.warnings(() -> threads.stalled().stream().map(role -> "The " + role + " thread makes no progress.").toList());
+        status.warnings(() -> threads.stalled().stream()
+                .map(role -> "The " + role + " thread makes no progress.")
+                .toList());
         status.section("relay", hotPath.status()::report);
         status.warnings(hotPath.status()::warnings);
         ControlServer control = new ControlServer(dataDir.path(), metrics);
@@ -275,7 +280,8 @@ public final class Node implements AutoCloseable {
     private void requireAlive() {
         Optional<Throwable> death = end.getNow(Optional.empty());
         if (death.isPresent() || isClosing) {
-            throw new UserException(death.map(Throwable::getMessage).orElse("the node was stopped"), death.orElse(null));
+            throw new UserException(
+                    death.map(Throwable::getMessage).orElse("the node was stopped"), death.orElse(null));
         }
     }
 

@@ -76,8 +76,9 @@ final class Preflight {
         String core = settings.effective(setting);
         if (!core.isEmpty()
                 && !CompletableFuture.supplyAsync(
-                                () -> canPinTo(Integer.parseInt(core)),
-                                task -> Threads.daemons("core-check").newThread(task).start())
+                                () -> canPinTo(Integer.parseInt(core)), task -> Threads.daemons("core-check")
+                                        .newThread(task)
+                                        .start())
                         .join()) {
             throw settings.invalid(setting, "expected a core that this process may use");
         }
@@ -90,7 +91,8 @@ final class Preflight {
             path = path.getParent();
         }
         if (path != null && !Files.isDirectory(path)) {
-            throw settings.invalid(setting, "expected a directory, and " + (path.endsWith(name) ? "this" : path) + " is a file");
+            throw settings.invalid(
+                    setting, "expected a directory, and " + (path.endsWith(name) ? "this" : path) + " is a file");
         }
     }
 

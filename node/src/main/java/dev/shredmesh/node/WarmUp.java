@@ -2,18 +2,16 @@ package dev.shredmesh.node;
 
 import static java.util.Objects.requireNonNull;
 
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import dev.shredmesh.forkgraph.batch.Batch;
 import dev.shredmesh.forkgraph.plugin.Plugin;
-import dev.shredmesh.node.platform.net.LibC;
-import dev.shredmesh.node.platform.settings.DataDirectory;
-import dev.shredmesh.node.platform.thread.Threads;
-import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.hotpath.RelaySettings;
+import dev.shredmesh.node.platform.net.LibC;
 import dev.shredmesh.node.platform.net.PortRole;
+import dev.shredmesh.node.platform.settings.DataDirectory;
 import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.platform.thread.Threads;
+import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.Addresses;
 import dev.shredmesh.wire.net.Endpoint;
@@ -29,6 +27,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.agrona.IoUtil;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Has the hot path compiled sooner and more fully than live shreds would: an understudy, a private node on loopback that is threaded like the
@@ -64,7 +64,8 @@ final class WarmUp implements AutoCloseable {
         this.features = features;
         this.dataDir = dataDir;
         this.hasReaders = hasReaders;
-        this.isOver = real.warmUpMs() == 0 || !(features.leaders.isConfigured() || real.feeds().hasAny());
+        this.isOver = real.warmUpMs() == 0
+                || !(features.leaders.isConfigured() || real.feeds().hasAny());
     }
 
     /** Beside the real node, which relays meanwhile and gets the cores first. */
@@ -94,7 +95,8 @@ final class WarmUp implements AutoCloseable {
 
     private void begin(String directory) {
         if (!isOver) {
-            Thread runner = Threads.daemons("warm-up").newThread(() -> run(dataDir.create().resolve(directory)));
+            Thread runner = Threads.daemons("warm-up")
+                    .newThread(() -> run(dataDir.create().resolve(directory)));
             runner.start();
             thread = runner;
         }
@@ -146,8 +148,9 @@ final class WarmUp implements AutoCloseable {
             return;
         }
         try (Node node = start(traffic, directory, real.threadingSettings());
-                Node subscriber =
-                        features.mesh.expectsPeers() ? start(traffic, directory.resolve("subscriber"), subscriptionTo(node.host())) : null) {
+                Node subscriber = features.mesh.expectsPeers()
+                        ? start(traffic, directory.resolve("subscriber"), subscriptionTo(node.host()))
+                        : null) {
             Endpoint feed = Endpoint.of(node.host().hotPath().feedAddresses().get(0));
             while (!isTimeUp() && !isDone.getAsBoolean()) {
                 traffic.sendSet(feed);

@@ -38,7 +38,8 @@ class NeverOffTheAirTest {
     @BeforeEach
     void configure() throws IOException {
         assumeTrue(Network.fastest() == Network.EPOLL);
-        settings.put("SOF_LEADER_SCHEDULE", feed.writeLeaders(dir.resolve("leaders")).toString());
+        settings.put(
+                "SOF_LEADER_SCHEDULE", feed.writeLeaders(dir.resolve("leaders")).toString());
         settings.put("SOF_BIND", Addresses.format(feed.address));
         settings.put("SOF_FORWARD_TO", sink.toString());
         settings.put("SOF_OBSERVABILITY_BIND", "127.0.0.1:" + NodeProcess.freePort());
@@ -98,9 +99,13 @@ class NeverOffTheAirTest {
                     assertThat(first.log() + second.log() + third.log()).doesNotContain("Exception", "ERROR");
 
                     Path capture = dir.resolve("all.shreds");
-                    assertThat(third.command("journal", "export", capture.toString()).exitCode()).isZero();
+                    assertThat(third.command("journal", "export", capture.toString())
+                                    .exitCode())
+                            .isZero();
                     assertThat(Files.size(capture))
-                            .isEqualTo(sink.received().stream().mapToLong(shred -> Long.BYTES + shred.length).sum());
+                            .isEqualTo(sink.received().stream()
+                                    .mapToLong(shred -> Long.BYTES + shred.length)
+                                    .sum());
                 }
             }
         }
@@ -131,7 +136,8 @@ class NeverOffTheAirTest {
             feed.assertWhole(sink);
             assertThat(old.status().at("/node/pid").asLong()).isEqualTo(old.pid());
             assertThat(old.get("/healthz").statusCode()).isEqualTo(200);
-            assertThat(old.log().lines().filter(line -> line.contains("carries on"))).hasSize(3);
+            assertThat(old.log().lines().filter(line -> line.contains("carries on")))
+                    .hasSize(3);
             assertThat(old.stop()).isZero();
         }
     }

@@ -19,7 +19,10 @@ final class ConfigCommand implements Runnable {
 
     @Override
     public void run() {
-        Settings settings = envFile.settings();
+        Settings settings = System.getenv().keySet().stream()
+                        .allMatch(name -> !name.startsWith("SOF_") || name.equals("SOF_DATA_DIR"))
+                ? envFile.settingsOfNode()
+                : envFile.settings();
         RunCommand.configure(settings).close();
         settings.warnings().forEach(warning -> spec.commandLine().getErr().println("warning: " + warning));
         settings.effectiveLines().forEach(spec.commandLine().getOut()::println);

@@ -82,8 +82,9 @@ final class Daemon {
         }
         Optional<SocketChannel> connection = SuccessorDesk.call(old, systemd.isPresent());
         if (connection.isEmpty()) {
-            log().warn("The running node cannot hand over, as one of the first release cannot. It is stopped, and this one"
-                    + " starts: shreds that come in between are lost, and late copies of earlier ones pass again");
+            log().warn(
+                            "The running node cannot hand over, as one of the first release cannot. It is stopped, and this one"
+                                    + " starts: shreds that come in between are lost, and late copies of earlier ones pass again");
             SuccessorDesk.stopInstead(old);
             node.start();
             return;
@@ -111,7 +112,8 @@ final class Daemon {
             // Only the relay is left, so a whole node takes over from it here.
             systemd.send("WATCHDOG=1");
             try (node) {
-                return Optional.of(adopt(new Node(node.host().reloads().running())).takeOver(retirement));
+                return Optional.of(
+                        adopt(new Node(node.host().reloads().running())).takeOver(retirement));
             }
         }
     }

@@ -22,8 +22,7 @@ final class ReloadCommand implements Runnable {
     static List<String> lines(Reloads.Outcome outcome) {
         List<String> lines = new ArrayList<>();
         outcome.applied().forEach(change -> lines.add("applied " + describe(change)));
-        outcome.needRestart()
-                .forEach(change -> lines.add("needs a restart: " + describe(change)));
+        outcome.needRestart().forEach(change -> lines.add("needs a restart: " + describe(change)));
         return lines.isEmpty() ? List.of("no setting changed") : lines;
     }
 

@@ -28,10 +28,11 @@ final class Reloader implements Service {
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");
             Class<?> handler = Class.forName("sun.misc.SignalHandler");
-            Object proxy = Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {handler}, (self, method, args) -> {
-                onHangUp();
-                return null;
-            });
+            Object proxy = Proxy.newProxyInstance(
+                    getClass().getClassLoader(), new Class<?>[] {handler}, (self, method, args) -> {
+                        onHangUp();
+                        return null;
+                    });
             signal.getMethod("handle", signal, handler)
                     .invoke(null, signal.getConstructor(String.class).newInstance("HUP"), proxy);
         } catch (ReflectiveOperationException e) {

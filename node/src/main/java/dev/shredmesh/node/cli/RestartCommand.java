@@ -30,12 +30,16 @@ final class RestartCommand implements Runnable {
     public void run() {
         ControlClient client = node.client();
         Path launcher = Path.of(System.getProperty("shredmesh.home", "ops"), "bin", "shredmesh");
-        long pid = client.call("restart", new SuccessorDesk.Restart(launcher.toAbsolutePath().toString()))
+        long pid = client.call(
+                        "restart",
+                        new SuccessorDesk.Restart(launcher.toAbsolutePath().toString()))
                 .asLong();
         for (long startNs = System.nanoTime(); System.nanoTime() - startNs < PATIENCE_NS; ) {
             JsonNode about = about(client);
             if (about.path("pid").asLong() == pid) {
-                spec.commandLine().getOut().println("shredmesh " + about.path("version").asText() + " took over, as process " + pid);
+                spec.commandLine()
+                        .getOut()
+                        .println("shredmesh " + about.path("version").asText() + " took over, as process " + pid);
                 return;
             }
             if (ProcessHandle.of(pid).isEmpty()) {

@@ -19,7 +19,8 @@ final class RunCommand implements Callable<Integer> {
 
     @Option(
             names = "--take-over",
-            description = "Warms up, and then replaces the node that runs in SOF_DATA_DIR with no shred lost or repeated.")
+            description =
+                    "Warms up, and then replaces the node that runs in SOF_DATA_DIR with no shred lost or repeated.")
     private boolean isTakingOver;
 
     @Spec

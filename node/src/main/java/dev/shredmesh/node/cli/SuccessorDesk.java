@@ -90,7 +90,8 @@ final class SuccessorDesk implements Service {
                     + ", and this one takes format " + request.format + "; stop it first");
         }
         if (isUnderSystemd && !request.underSystemd) {
-            throw new UserException("the running node is a systemd service, which would end with it; use 'shredmesh restart'");
+            throw new UserException(
+                    "the running node is a systemd service, which would end with it; use 'shredmesh restart'");
         }
         if (next().isDone()) {
             throw new UserException("another process is taking over");
@@ -120,7 +121,8 @@ final class SuccessorDesk implements Service {
     private static boolean isRunCommand(ProcessHandle process) {
         String line;
         try {
-            line = Files.readString(Path.of("/proc/" + process.pid() + "/cmdline"), ISO_8859_1).replace('\0', ' ');
+            line = Files.readString(Path.of("/proc/" + process.pid() + "/cmdline"), ISO_8859_1)
+                    .replace('\0', ' ');
         } catch (IOException noProcFiles) {
             line = process.info().commandLine().orElse("");
         }

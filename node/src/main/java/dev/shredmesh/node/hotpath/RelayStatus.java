@@ -1,6 +1,5 @@
 package dev.shredmesh.node.hotpath;
 
-import java.util.concurrent.locks.LockSupport;
 import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.ringcache.Admission;
 import dev.shredmesh.wire.fec.GaloisKernel;
@@ -14,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongFunction;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;

@@ -20,6 +20,11 @@ public final class EnvFileOption {
 
     /** The process's environment, under the file if one was given. */
     public Settings settings() {
-        return file == null ? Settings.of(System.getenv()) : Settings.of(System.getenv(), file);
+        return InstalledService.USUAL.named(System.getenv(), file);
+    }
+
+    /** For a command about a node that may be the installed service. */
+    public Settings settingsOfNode() {
+        return InstalledService.USUAL.namedOrOwn(System.getenv(), file);
     }
 }

@@ -25,6 +25,7 @@ import java.util.TreeSet;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.regex.Pattern;
 import org.slf4j.LoggerFactory;
 
 /** Serves the status page, {@code /metrics}, {@code /healthz}, {@code /readyz} and {@code /status}. It starts last, so an answer means that all is bound. */
@@ -33,6 +34,8 @@ public final class HttpService implements Service {
     private static final String TEXT = "text/plain; charset=utf-8";
     private static final String NO_OUTSIDE_ASSETS =
             "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; connect-src 'self'; img-src data:";
+    private static final Pattern LOCAL_NAME =
+            Pattern.compile("(?i)localhost\\.?|127(\\.[0-9]{1,3}){3}|\\[(::|(0:){7})1]");
     private static final int THREADS = 4;
     private static final int MAX_CONNECTIONS = 64;
 
@@ -64,6 +67,16 @@ public final class HttpService implements Service {
     public void open(Host host) {
         ProcessMetrics.register(host.metrics(), host.threads());
         RelayStatus relay = host.hotPath().status();
+        host.metrics()
+                .gauge(
+                        "sof_runtime_ready",
+                        "1 while /readyz answers 200: a shred has passed in the last 5 s.",
+                        () -> relay.isReady() ? 1 : 0);
+        host.metrics()
+                .gauge(
+                        "sof_runtime_live",
+                        "1 while /healthz answers 200: every thread makes progress.",
+                        () -> host.threads().stalled().isEmpty() ? 1 : 0);
         pages.put("/", HttpService::statusPage);
         pages.put("/metrics", () -> new Reply(200, PrometheusText.CONTENT_TYPE, PrometheusText.of(host.metrics())));
         pages.put(
@@ -113,9 +126,15 @@ public final class HttpService implements Service {
     private void serve(HttpExchange exchange) throws IOException {
         try (exchange) {
             boolean isHead = exchange.getRequestMethod().equals("HEAD");
-            Reply reply = isHead || exchange.getRequestMethod().equals("GET")
-                    ? get(exchange.getRequestURI().getPath())
-                    : Reply.text(405, "This server is read-only.");
+            Reply reply;
+            if (isForeign(exchange)) {
+                reply = Reply.text(
+                        403, "This server is on loopback, and answers only to localhost or a loopback address.");
+            } else if (isHead || exchange.getRequestMethod().equals("GET")) {
+                reply = get(exchange.getRequestURI().getPath());
+            } else {
+                reply = Reply.text(405, "This server is read-only.");
+            }
             exchange.getResponseHeaders().set("Content-Type", reply.type);
             exchange.getResponseHeaders().set("Cache-Control", "no-store");
             exchange.getResponseHeaders().set("Content-Security-Policy", NO_OUTSIDE_ASSETS);
@@ -126,6 +145,22 @@ public final class HttpService implements Service {
                 exchange.getResponseBody().write(body);
             }
         }
+    }
+
+    /** A web page can point a name of its own at 127.0.0.1, and would then be allowed to read what is served here. */
+    private boolean isForeign(HttpExchange exchange) {
+        String named = exchange.getRequestHeaders().getFirst("Host");
+        if (named == null
+                || !exchange.getHttpContext()
+                        .getServer()
+                        .getAddress()
+                        .getAddress()
+                        .isLoopbackAddress()) {
+            return false;
+        }
+        String name = named.strip().replaceFirst(":[0-9]*$", "");
+        return !LOCAL_NAME.matcher(name).matches()
+                && binds.stream().noneMatch(address -> address.host().equalsIgnoreCase(name));
     }
 
     private static Reply statusPage() throws IOException {

@@ -129,7 +129,8 @@ public final class HandOverChannel implements Predecessor, AutoCloseable {
         for (SocketLoan.Descriptor socket : sockets) {
             byte[] ip = socket.requested().getAddress().getAddress();
             header.clear().put((byte) ip.length).put(ip);
-            write(header.putChar(1 + IP_LENGTH, (char) socket.requested().getPort()).clear());
+            write(header.putChar(1 + IP_LENGTH, (char) socket.requested().getPort())
+                    .clear());
             peer.sendDescriptor(socket.fd());
         }
     }
@@ -183,7 +184,8 @@ public final class HandOverChannel implements Predecessor, AutoCloseable {
         if (isWaiting && System.nanoTime() - sinceNs > SILENCE_NS) {
             close();
         } else if (channel.isOpen()) {
-            CompletableFuture.delayedExecutor(1, TimeUnit.SECONDS, Runnable::run).execute(this::watch);
+            CompletableFuture.delayedExecutor(1, TimeUnit.SECONDS, Runnable::run)
+                    .execute(this::watch);
         }
     }
 }

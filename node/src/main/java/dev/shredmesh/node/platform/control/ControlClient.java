@@ -1,6 +1,5 @@
 package dev.shredmesh.node.platform.control;
 
-import java.util.Optional;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.shredmesh.node.settings.UserException;
 import java.io.IOException;
@@ -10,6 +9,7 @@ import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.agrona.CloseHelper;
 

@@ -19,8 +19,8 @@ public final class UnixPeer {
     public UnixPeer(SocketChannel channel) throws IOException {
         Epoll.ensureAvailability();
         try {
-            socket = new Socket(
-                    (int) Class.forName("sun.nio.ch.SelChImpl").getMethod("getFDVal").invoke(channel));
+            socket = new Socket((int)
+                    Class.forName("sun.nio.ch.SelChImpl").getMethod("getFDVal").invoke(channel));
         } catch (ReflectiveOperationException e) {
             throw new IOException("the JVM lacks the flags in etc/modules.options", e);
         }

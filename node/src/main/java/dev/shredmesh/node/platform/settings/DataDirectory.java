@@ -2,23 +2,23 @@ package dev.shredmesh.node.platform.settings;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
-import java.time.Duration;
-import java.util.Map;
-import java.util.Objects;
-import java.nio.file.DirectoryStream;
-import java.util.concurrent.locks.LockSupport;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.key.Identity;
 import dev.shredmesh.wire.key.KeyFile;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
 import org.agrona.CloseHelper;
 
 /** Where a node keeps its state, and its identity. */
@@ -91,9 +91,11 @@ public record DataDirectory(Path path, Optional<Path> identityFile) {
             }
             try (DirectoryStream<Path> files = Files.newDirectoryStream(path)) {
                 for (Path file : files) {
-                    Map<String, Object> facts = Files.readAttributes(file, "unix:uid,nlink,isDirectory", NOFOLLOW_LINKS);
+                    Map<String, Object> facts =
+                            Files.readAttributes(file, "unix:uid,nlink,isDirectory", NOFOLLOW_LINKS);
                     if (ROOT.equals(facts.get("uid"))
-                            && (Objects.equals(facts.get("nlink"), 1) || Objects.equals(facts.get("isDirectory"), true))) {
+                            && (Objects.equals(facts.get("nlink"), 1)
+                                    || Objects.equals(facts.get("isDirectory"), true))) {
                         Files.setAttribute(file, "unix:gid", owner.get("gid"), NOFOLLOW_LINKS);
                         Files.setAttribute(file, "unix:uid", owner.get("uid"), NOFOLLOW_LINKS);
                     }
@@ -119,7 +121,7 @@ public record DataDirectory(Path path, Optional<Path> identityFile) {
         }
     }
 
-    public static Path byDefault() {
+    private static Path byDefault() {
         String state = System.getenv("XDG_STATE_HOME");
         return (state == null || state.isEmpty() ? Values.path("~/.local/state") : Path.of(state)).resolve("shredmesh");
     }

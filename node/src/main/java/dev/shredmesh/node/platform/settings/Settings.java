@@ -53,7 +53,17 @@ public final class Settings {
     /** The file wins over the environment, as in systemd. */
     public static Settings of(Map<String, String> environment, Path envFile) {
         Settings settings = of(environment);
-        settings.overlay(EnvFile.read(envFile, settings.fileWarnings::add));
+        Map<String, String> values = new TreeMap<>(EnvFile.read(envFile, settings.fileWarnings::add));
+        settings.overlay(values);
+        values.forEach((name, value) -> {
+            // A file that systemd or Docker has also read has had its effect.
+            if (!name.startsWith(PREFIX) && environment.keySet().stream().noneMatch(name::equalsIgnoreCase)) {
+                settings.fileWarnings.add(name + " in " + envFile + " is ignored, since only SOF_* names are read there"
+                        + (name.contains("JAVA_") || name.endsWith("_PROXY")
+                                ? "; set it in the environment, or with Environment= in 'systemctl edit shredmesh'"
+                                : ""));
+            }
+        });
         return settings;
     }
 
@@ -158,17 +168,19 @@ public final class Settings {
                 .toList();
     }
 
-    /** Ignored lines and unknown names. Ask once every feature has read its settings. */
+    /** Ignored lines, unknown names, and values that SOF reads otherwise. Ask once every feature has read its settings. */
     public List<String> warnings() {
         List<String> warnings = new ArrayList<>(fileWarnings);
         for (String name : given.keySet()) {
             if (!rows.containsKey(name)) {
-                warnings.add(name + " is not a setting, and is ignored"
-                        + Spelling.nearest(name, rows.keySet())
-                                .map(near -> "; the nearest is " + near)
-                                .orElse(""));
+                warnings.add(SofNames.explain(name)
+                        .orElseGet(() -> name + " is not a setting, and is ignored"
+                                + Spelling.nearest(name, rows.keySet())
+                                        .map(near -> "; the nearest is " + near)
+                                        .orElse("")));
             }
         }
+        warnings.addAll(SofNames.differences(this));
         return warnings;
     }
 
@@ -213,7 +225,9 @@ public final class Settings {
             return parser.apply(text);
         } catch (IllegalArgumentException e) {
             boolean whole = text.equals(given.get(name));
-            throw invalid(name, (whole ? "" : "at " + masked(name, text) + ", ") + e.getMessage());
+            throw invalid(
+                    name,
+                    (whole ? "" : "at " + masked(name, text) + ", ") + e.getMessage() + SofNames.hint(name, text));
         }
     }
 

@@ -7,10 +7,15 @@ import java.util.stream.IntStream;
 
 /** Finds the name that was probably meant. */
 final class Spelling {
+    /** Beyond a slip of the hand, the nearest name is as likely to mean the opposite. */
+    private static final int MAX_EDITS = 2;
+
     private Spelling() {}
 
     static Optional<String> nearest(String name, Collection<String> known) {
-        return known.stream().min(Comparator.comparingInt(candidate -> editDistance(name, candidate)));
+        return known.stream()
+                .filter(candidate -> editDistance(name, candidate) <= MAX_EDITS || candidate.startsWith(name + "_"))
+                .min(Comparator.comparingInt(candidate -> editDistance(name, candidate)));
     }
 
     private static int editDistance(String from, String to) {

@@ -14,8 +14,9 @@ import io.prometheus.metrics.model.snapshots.SummarySnapshot;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Stream;
 
-/** Writes {@link Metrics} in Prometheus's text format. */
+/** Writes {@link Metrics}, and the {@link StandardMetrics}, in Prometheus's text format. */
 public final class PrometheusText {
     public static final String CONTENT_TYPE = PrometheusTextFormatWriter.CONTENT_TYPE;
 
@@ -28,8 +29,9 @@ public final class PrometheusText {
         PrometheusTextFormatWriter.create()
                 .write(
                         text,
-                        new MetricSnapshots(metrics.read().stream()
-                                .map(PrometheusText::snapshot)
+                        new MetricSnapshots(Stream.concat(
+                                        metrics.read().stream().map(PrometheusText::snapshot),
+                                        StandardMetrics.read().stream())
                                 .toList()));
         return text.toString(UTF_8);
     }

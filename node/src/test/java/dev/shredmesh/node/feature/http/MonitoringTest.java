@@ -83,9 +83,11 @@ class MonitoringTest {
     }
 
     @Test
-    void promtoolFaultsNothingInTheMetricsButOneInheritedName() throws Exception {
+    void promtoolFaultsNothingInTheMetricsButTwoInheritedNames() throws Exception {
         assertThat(promtool(page, "check", "metrics").lines())
-                .containsExactly("sof_latest_shred_age_ms metric names should not contain abbreviated units");
+                .containsExactlyInAnyOrder(
+                        "sof_latest_shred_age_ms metric names should not contain abbreviated units",
+                        "sof_ingest_last_packet_age_ms metric names should not contain abbreviated units");
     }
 
     @Test

@@ -31,7 +31,7 @@ class EnvFileTest {
                 "SOF_A=a b\rSOF_B=2\r",
                 "export SOF_A=\"a b\"\n  export\tSOF_B='2'\n",
                 "sof_a = a b   \n\nSof_B\u00A0= 2 # two\n",
-                "# SOF_A=no\n; nor this\nSOF_A=old\nSOF_A=a \\\nb\nSOF_B=\u201C2\u201D\nPATH=/bin\n",
+                "# SOF_A=no\n; nor this\nSOF_A=old\nSOF_A=a \\\nb\nSOF_B=\u201C2\u201D\n",
                 "set SOF_A=a\\ b\nSOF_B=\"2\" # it's two\n"
             })
     void everySpellingGivesWhatACleanFileGives(String text) throws IOException {
