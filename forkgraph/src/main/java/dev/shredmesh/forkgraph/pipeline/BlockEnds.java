@@ -26,15 +26,12 @@ import org.jspecify.annotations.Nullable;
  * Gives one {@link BlockEnd} to each slot of which a shred came, and to each block that is confirmed or finalized.
  *
  * <p>A block that does not become whole is given up once its slot has had no new shred for the patience. That time runs only
- * after the cluster has been seen to move on, so a blackout does not count. It begins again while repair is working
- * through later slots that had waited, since it takes the newest first. The deshredder's thread owns this.
+ * after the cluster has been seen to move on, so a blackout does not count. It begins again whenever a block
+ * between it and where the cluster then was becomes whole, since repair takes the newest first. The deshredder's thread owns this.
  */
 final class BlockEnds implements ProgressListener {
     /** A leader may send its four slots in any order. */
     private static final int PASSED_AFTER_SLOTS = 4;
-
-    /** A block that took this long was part of a backlog, and had not merely lost a shred. */
-    private static final long BACKLOG_AGE_NS = TimeUnit.SECONDS.toNanos(2);
 
     /** For a block from before all that came, which repair does not ask for. */
     private static final long SHORT_PATIENCE_NS = TimeUnit.MILLISECONDS.toNanos(500);
@@ -58,16 +55,18 @@ final class BlockEnds implements ProgressListener {
     /** What has been said of one slot, and what is owed. */
     private static final class Account {
         final long slot;
-        final long openedNs;
         final List<BlockEnd> ends = new ArrayList<>(1);
         final List<BlockId> owed = new ArrayList<>(1);
         boolean hasVerdict;
+        boolean isPassed;
+        /** The highest slot when this one was passed. */
+        long backlogEnd;
+
         int shreds;
         long quietSinceNs;
 
-        Account(long slot, long nowNs) {
+        Account(long slot) {
             this.slot = slot;
-            openedNs = nowNs;
         }
 
         /** An end without an id that says "incomplete" is about every version. */
@@ -112,8 +111,8 @@ final class BlockEnds implements ProgressListener {
     @Override
     public void onWhole(long slot, @Nullable BlockId id, boolean isIntact) {
         Account account = accountOf(slot);
-        if (nowNs - account.openedNs > BACKLOG_AGE_NS) {
-            waiting.headMap(slot).values().forEach(older -> older.quietSinceNs = nowNs);
+        for (Account older : waiting.headMap(slot).values()) {
+            older.quietSinceNs = slot <= older.backlogEnd ? nowNs : older.quietSinceNs;
         }
         if (account.endOf(id) == null) {
             end(account, id, isIntact ? Outcome.COMPLETE : Outcome.UNDECODABLE);
@@ -170,7 +169,7 @@ final class BlockEnds implements ProgressListener {
             if (byArrival.size() == deshredder.rememberedSlots()) {
                 forget(byArrival.values().iterator().next());
             }
-            account = new Account(slot, nowNs);
+            account = new Account(slot);
             byArrival.put(slot, account);
         }
         return account;
@@ -190,9 +189,13 @@ final class BlockEnds implements ProgressListener {
 
     private boolean giveUpIfDue(Account account) {
         int shreds = deshredder.shredsOf(account.slot);
-        if (shreds != account.shreds || (!account.hasVerdict && highestSlot - account.slot < PASSED_AFTER_SLOTS)) {
+        if (shreds != account.shreds || !account.isPassed) {
             account.shreds = shreds;
             account.quietSinceNs = nowNs;
+        }
+        if (!account.isPassed) {
+            account.isPassed = account.hasVerdict || highestSlot - account.slot >= PASSED_AFTER_SLOTS;
+            account.backlogEnd = highestSlot;
         }
         boolean isDue = nowNs - account.quietSinceNs >= (account.slot < lowestSlot ? SHORT_PATIENCE_NS : patienceNs);
         if (isDue) {

@@ -101,6 +101,17 @@ class BlockEndsTest {
     }
 
     @Test
+    void aFeedThatAlwaysNeedsRepairDoesNotPutTheEndOff() {
+        audit.feed(SHREDS.get(0).subList(0, 50));
+        for (List<AdmittedShred> shreds : SHREDS.subList(1, 24)) {
+            audit.feed(shreds.subList(1, 128)).pass(Duration.ofSeconds(4));
+            audit.feed(shreds);
+        }
+
+        assertThat(ends()).filteredOn(end -> !end.isComplete()).containsExactly(incomplete(0));
+    }
+
+    @Test
     void aFinalizedBlockOfWhichAnotherVersionCameIsIncomplete() {
         live(0, 4);
         audit.feed(blockAt(SLOT + 4, ENTRIES));
