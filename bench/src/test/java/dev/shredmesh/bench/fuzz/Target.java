@@ -11,6 +11,7 @@ enum Target {
     SHRED(ShredTarget::new),
     BLOCK(BlockTarget::new),
     ENTRY(EntryTarget::new),
+    PREFIX(PrefixTarget::new),
     CERTIFICATE(CertificateTarget::new),
     GOSSIP(GossipTarget::new),
     CLUSTER(ClusterTarget::new),
