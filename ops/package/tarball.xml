@@ -36,6 +36,10 @@
         <include>docs/**</include>
       </includes>
     </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/../node/src/main/proto</directory>
+      <outputDirectory>proto</outputDirectory>
+    </fileSet>
   </fileSets>
   <dependencySets>
     <dependencySet>

@@ -3,6 +3,7 @@ package dev.shredmesh.node.embed;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.node.Node;
 import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.key.Pubkey;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -54,11 +56,20 @@ public final class EmbeddedNode implements AutoCloseable {
          * @throws UserException for a bad setting, a port in use and the like; nothing is then left running
          */
         public EmbeddedNode start() {
+            requireModuleFlags();
             Settings read = Settings.of(settings);
             Node node = new Node(read);
             read.warnings().forEach(LoggerFactory.getLogger(EmbeddedNode.class)::warn);
             plugins.forEach(named -> node.stream().add(named.getKey(), named.getValue()));
             return new EmbeddedNode(node.start());
+        }
+    }
+
+    /** Or the first buffer would fail with an error that names none of them. */
+    private static void requireModuleFlags() {
+        if (!Object.class.getModule().isExported("jdk.internal.misc", UnsafeBuffer.class.getModule())) {
+            throw new UserException("this JVM lacks the flags that a node needs: start it as java @modules.options,"
+                    + " with that file from shredmesh's etc directory");
         }
     }
 
