@@ -116,6 +116,11 @@ public final class Node implements AutoCloseable {
         return this;
     }
 
+    /** Before it starts, if nothing else runs in this process: every other thread then makes way for the hot ones. */
+    public Node withRightOfWay() {
+        return with(opened -> opened.hotPath().takeRightOfWay(threads, () -> !warmUp.isPending()));
+    }
+
     /** Returns once every socket is bound and shreds are relayed; the warm-up then begins. If it throws, nothing is left open. */
     public synchronized Node start() {
         return starting(() -> {
@@ -227,7 +232,7 @@ public final class Node implements AutoCloseable {
         Network sockets = Network.fastest();
         Ports ports = new Ports(network, sockets);
         relayParts.push(ports);
-        ShredCache cache = new ShredCache(relay.cache(), metrics);
+        ShredCache cache = new ShredCache(isUnderstudy ? WarmUp.forgetful(relay.cache()) : relay.cache(), metrics);
         HotPath hotPath = new HotPath(relay, sockets, cache, features.leaders.schedule(), identity.pubkey(), metrics);
         relayParts.push(hotPath);
 

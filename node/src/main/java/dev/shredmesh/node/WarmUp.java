@@ -12,6 +12,7 @@ import dev.shredmesh.node.platform.settings.DataDirectory;
 import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
+import dev.shredmesh.ringcache.CacheSettings;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.net.Addresses;
 import dev.shredmesh.wire.net.Endpoint;
@@ -79,6 +80,11 @@ final class WarmUp implements AutoCloseable {
         begin("warm-up-next");
         join();
         isOver = true;
+    }
+
+    /** The understudy must forget a set before it comes round again, or it would see nothing but duplicates. */
+    static CacheSettings forgetful(CacheSettings cache) {
+        return CacheSettings.small(cache.windowMs(), cache.maxShreds());
     }
 
     boolean isPending() {

@@ -68,7 +68,7 @@ final class Daemon {
 
     private Node adopt(Node node) {
         toStop = node;
-        return node.with(reloader).with(desk);
+        return node.with(reloader).with(desk).withRightOfWay();
     }
 
     private void begin(Node node, DataDirectory dataDir, boolean isTakingOver) {

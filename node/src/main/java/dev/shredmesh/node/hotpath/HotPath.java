@@ -107,13 +107,11 @@ public final class HotPath implements AutoCloseable {
         reloads.on(FeedSettings.RELOADABLE, next -> feeds.prepare(FeedSettings.of(next)));
     }
 
-    /** For a node that has its process to itself, once its threads run: keeps all others out of the hot threads' time. */
+    /** For a node that has its process to itself: keeps all other threads out of the hot threads' time. */
     public void takeRightOfWay(Threads threads, BooleanSupplier isWarm) {
-        if (settings.threads.hasRightOfWay()) {
-            if (settings.threads.idle() == Idle.SLEEP) {
-                HotCores.share(threads, Baton.HOT_THREADS, isWarm);
-            }
-            HotCores.reserve(threads, Baton.HOT_THREADS, isWarm, settings.threads.pinnedCores());
+        ThreadSettings hot = settings.threads;
+        if (hot.hasRightOfWay()) {
+            HotCores.guard(threads, Baton.HOT_THREADS, hot.pinnedCores(), hot.idle() == Idle.SLEEP, isWarm);
         }
     }
 

@@ -45,7 +45,7 @@ public final class RelaySettings {
         threads = ThreadSettings.of(settings);
         warmUpMs = settings.integer(
                 "SOF_WARM_UP_MS",
-                10_000,
+                30_000,
                 0,
                 60_000,
                 "The longest that synthetic shreds warm up the hot path, while it relays.");

@@ -7,100 +7,146 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
+import org.agrona.concurrent.Agent;
+import org.agrona.concurrent.SleepingMillisIdleStrategy;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the rest of the process, the JIT compilers above all, out of the hot threads' time. It changes threads that the
- * node did not start, so it is not for an embedded node. A new thread inherits what its maker was given.
+ * Keeps the rest of the process, the JIT compilers above all, out of the hot threads' time once the warm-up is over. It changes
+ * threads that the node did not start, so it is not for an embedded node. A new thread inherits what its maker was given.
  */
-public final class HotCores {
+public final class HotCores implements Agent {
+    private static final String ROLE = "right-of-way";
+    private static final long PERIOD_MS = 1000;
+
     /** A tenth of a contended core: little enough to leave no backlog, and enough to finish a compilation. */
     private static final int COMPILER_NICENESS = 10;
 
     private final Threads threads;
     private final Set<String> hotRoles;
     private final BooleanSupplier isWarm;
-    private final int core;
+    private final BitSet cores;
     private final RightOfWay rightOfWay = new RightOfWay();
+    private Duty duty;
     private @Nullable CoreLoad last;
     private boolean isGiven;
-    private boolean canGive = canLeaveIdlePolicy();
-    private boolean isDone;
 
-    private HotCores(Threads threads, Set<String> hotRoles, BooleanSupplier isWarm, int core) {
+    private enum Duty {
+        /** The others go to the cores that no hot thread is pinned to. */
+        MOVE,
+        /** On the only core they run while the hot threads sleep, as long as {@link RightOfWay} allows. */
+        YIELD,
+        /** Where that could not be undone, the compilers alone get a smaller share. */
+        RENICE,
+        NONE
+    }
+
+    private HotCores(Threads threads, Set<String> hotRoles, BooleanSupplier isWarm, BitSet cores, Duty duty) {
         this.threads = threads;
         this.hotRoles = hotRoles;
         this.isWarm = isWarm;
-        this.core = core;
+        this.cores = cores;
+        this.duty = duty;
     }
 
-    /** Moves every other thread off the cores that hot threads are pinned to, if the process has more. */
-    public static void reserve(Threads threads, Set<String> hotRoles, BooleanSupplier isWarm, BitSet pinned) {
-        BitSet spare = LibC.coresOfCurrentThread();
+    /** Adds the agent where it has work. Hot threads that spin would leave nothing to a thread that yields. */
+    public static void guard(
+            Threads threads, Set<String> hotRoles, BitSet pinned, boolean hotThreadsSleep, BooleanSupplier isWarm) {
+        BitSet all = LibC.coresOfCurrentThread();
+        BitSet spare = (BitSet) all.clone();
         spare.andNot(pinned);
-        AtomicBoolean isDue = new AtomicBoolean(!pinned.isEmpty() && !spare.isEmpty());
-        threads.everySecond(() -> {
-            if (isDue.get() && isWarm.getAsBoolean()) {
-                List<Task> others = new ArrayList<>(Task.all());
-                int all = others.size();
-                others.removeIf(task -> hotRoles.contains(task.name()));
-                // A thread that has only just started bears its maker's name.
-                if (all - others.size() >= hotThreads(threads, hotRoles).size()) {
-                    others.forEach(task -> LibC.confine(task.id(), spare));
-                    isDue.set(false);
-                }
+        boolean moves = !pinned.isEmpty() && !spare.isEmpty();
+        if (moves || (all.cardinality() == 1 && hotThreadsSleep)) {
+            threads.add(
+                    new HotCores(threads, hotRoles, isWarm, moves ? spare : all, moves ? Duty.MOVE : Duty.YIELD),
+                    new SleepingMillisIdleStrategy(PERIOD_MS));
+        }
+    }
+
+    @Override
+    public void onStart() {
+        if (duty == Duty.YIELD) {
+            // This process may have been started by a yielding thread of the node that it replaced.
+            takeBack();
+            duty = canLeaveIdlePolicy() ? Duty.YIELD : Duty.RENICE;
+        }
+    }
+
+    @Override
+    public int doWork() {
+        if (duty == Duty.YIELD || isWarm.getAsBoolean()) {
+            duty = switch (duty) {
+                case MOVE -> move();
+                case YIELD -> review();
+                case RENICE -> renice();
+                case NONE -> Duty.NONE;
+            };
+        }
+        return 0;
+    }
+
+    @Override
+    public void onClose() {
+        if (isGiven) {
+            takeBack();
+        }
+    }
+
+    @Override
+    public String roleName() {
+        return ROLE;
+    }
+
+    private Duty move() {
+        List<Task> others = new ArrayList<>(Task.all());
+        int all = others.size();
+        others.removeIf(task -> hotRoles.contains(task.name()));
+        if (all - others.size() < hotThreads().size()) {
+            // A thread that has only just started bears its maker's name.
+            return Duty.MOVE;
+        }
+        others.forEach(task -> LibC.confine(task.id(), cores));
+        return Duty.NONE;
+    }
+
+    private Duty review() {
+        try {
+            CoreLoad now = CoreLoad.read(cores.nextSetBit(0), hotThreads());
+            boolean gives = last != null && isWarm.getAsBoolean() && rightOfWay.isGivenAfter(now.since(last));
+            last = now;
+            if (gives && !isGiven) {
+                give();
+            } else if (!gives && isGiven) {
+                takeBack();
             }
-        });
-    }
-
-    /** For hot threads that sleep when they have no work. Does nothing unless the process has just one core. */
-    public static void share(Threads threads, Set<String> hotRoles, BooleanSupplier isWarm) {
-        BitSet cores = LibC.coresOfCurrentThread();
-        if (cores.cardinality() == 1) {
-            threads.everySecond(new HotCores(threads, hotRoles, isWarm, cores.nextSetBit(0))::review);
+            return Duty.YIELD;
+        } catch (IOException cannotTell) {
+            takeBack();
+            return Duty.RENICE;
         }
     }
 
-    private void review() {
-        if (isDone) {
-            return;
-        }
-        if (canGive) {
-            try {
-                CoreLoad now = CoreLoad.read(core, hotThreads(threads, hotRoles));
-                give(last != null && isWarm.getAsBoolean() && rightOfWay.isGivenAfter(now.since(last)));
-                last = now;
-            } catch (IOException cannotTell) {
-                give(false);
-                canGive = false;
-            }
-        } else if (isWarm.getAsBoolean()) {
-            Task.all().stream().filter(Task::isCompiler).forEach(task -> LibC.renice(task.id(), COMPILER_NICENESS));
-            isDone = true;
-        }
+    private Duty renice() {
+        Task.all().stream().filter(Task::isCompiler).forEach(task -> LibC.renice(task.id(), COMPILER_NICENESS));
+        return Duty.NONE;
     }
 
-    /** The calling thread is left as it is, since it must be able to take the gift back. */
-    private void give(boolean gives) {
-        if (gives == isGiven) {
-            return;
-        }
-        isGiven = gives;
-        String own = Thread.currentThread().getName();
-        for (Task task : Task.all()) {
-            if (!gives) {
-                LibC.changePolicy(task.id(), LibC.SCHED_IDLE, LibC.SCHED_OTHER);
-            } else if (!hotRoles.contains(task.name())
-                    && !task.runsPauses()
-                    && !task.name().equals(own)) {
-                LibC.changePolicy(task.id(), LibC.SCHED_OTHER, LibC.SCHED_IDLE);
-            }
-        }
+    private void give() {
+        isGiven = true;
+        Task.all().stream()
+                .filter(task -> !hotRoles.contains(task.name())
+                        && !task.runsPauses()
+                        && !task.name().equals(ROLE))
+                .forEach(task -> LibC.changePolicy(task.id(), LibC.SCHED_OTHER, LibC.SCHED_IDLE));
     }
 
-    private static List<Thread> hotThreads(Threads threads, Set<String> hotRoles) {
+    private void takeBack() {
+        isGiven = false;
+        Task.all().forEach(task -> LibC.changePolicy(task.id(), LibC.SCHED_IDLE, LibC.SCHED_OTHER));
+    }
+
+    private List<Thread> hotThreads() {
         return threads.all().stream()
                 .filter(thread -> hotRoles.contains(thread.getName()))
                 .toList();
