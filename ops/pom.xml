@@ -60,6 +60,29 @@
         </executions>
       </plugin>
       <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+        <executions>
+          <!-- Debian asks for gzip's best compression, which Ant's own task does not offer. -->
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <copy todir="${project.build.directory}">
+                  <fileset dir="${project.basedir}/package/doc" includes="changelog,shredmesh.1"/>
+                </copy>
+                <exec executable="gzip" dir="${project.build.directory}" failonerror="true">
+                  <arg line="-9nf changelog shredmesh.1"/>
+                </exec>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <groupId>org.vafer</groupId>
         <artifactId>jdeb</artifactId>
         <version>1.14</version>
@@ -80,7 +103,7 @@
                 <data>
                   <type>directory</type>
                   <src>${tree}</src>
-                  <includes>bin/**</includes>
+                  <includes>bin/shredmesh</includes>
                   <mapper>
                     <type>perm</type>
                     <prefix>/usr/lib/shredmesh</prefix>
@@ -90,7 +113,7 @@
                 <data>
                   <type>directory</type>
                   <src>${tree}</src>
-                  <excludes>bin/**,systemd/**</excludes>
+                  <excludes>bin/shredmesh,systemd/**</excludes>
                   <mapper>
                     <type>perm</type>
                     <prefix>/usr/lib/shredmesh</prefix>
@@ -121,6 +144,26 @@
                   <src>${tree}/systemd/shredmesh.env</src>
                   <dst>/etc/shredmesh/shredmesh.env</dst>
                   <conffile>true</conffile>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${tree}/THIRD-PARTY</src>
+                  <dst>/usr/share/doc/shredmesh/copyright</dst>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.build.directory}/changelog.gz</src>
+                  <dst>/usr/share/doc/shredmesh/changelog.gz</dst>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.build.directory}/shredmesh.1.gz</src>
+                  <dst>/usr/share/man/man1/shredmesh.1.gz</dst>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/package/doc/lintian-overrides</src>
+                  <dst>/usr/share/lintian/overrides/shredmesh</dst>
                 </data>
               </dataSet>
             </configuration>

@@ -7,6 +7,7 @@ import dev.shredmesh.bench.finality.CertificateRun;
 import dev.shredmesh.bench.gossip.GossipBench;
 import dev.shredmesh.bench.mesh.FanOutRun;
 import dev.shredmesh.bench.relay.RelayRun;
+import dev.shredmesh.bench.relay.RestartRun;
 import dev.shredmesh.bench.repair.PaceRun;
 import dev.shredmesh.bench.repair.ServeRun;
 import dev.shredmesh.bench.soak.SoakRun;
@@ -32,6 +33,7 @@ import picocli.CommandLine.Parameters;
             PaceRun.class,
             GossipBench.class,
             RelayRun.class,
+            RestartRun.class,
             SoakRun.class,
             FilesRun.class,
             FanOutRun.class,

@@ -9,6 +9,7 @@ import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.file.FileErrors;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
+import java.io.CharConversionException;
 import java.io.IOException;
 import java.net.StandardProtocolFamily;
 import java.nio.channels.ServerSocketChannel;
@@ -165,7 +166,7 @@ public final class ControlServer implements AutoCloseable {
             Map<String, Object> answer;
             try {
                 answer = answer(channel.read(MAX_REQUEST_BYTES), channel);
-            } catch (JsonProcessingException e) {
+            } catch (JsonProcessingException | CharConversionException e) {
                 answer = Map.of("error", "expected one line of JSON");
             }
             if (answer.get("result") instanceof Upgrade upgrade) {

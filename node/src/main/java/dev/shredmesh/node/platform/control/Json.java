@@ -27,7 +27,11 @@ public final class Json {
 
     public static <T> T as(JsonNode json, Class<T> type) {
         try {
-            return MAPPER.treeToValue(json, type);
+            T value = MAPPER.treeToValue(json, type);
+            if (value == null) {
+                throw new UserException("the command and the node do not understand each other: a value is missing");
+            }
+            return value;
         } catch (JsonProcessingException e) {
             throw new UserException(
                     "the command and the node do not understand each other: " + e.getOriginalMessage(), e);
