@@ -46,7 +46,7 @@ build() (
   mvn -B -q -Dquick -Dmaven.test.skip=true -pl "$2" -am package >&2 </dev/null || fail "the build failed"
 )
 
-# launch MODULE MAIN_CLASS FLAGS ARGUMENT...; $collector, if set, is the flag or @file that chooses the garbage collector.
+# launch MODULE MAIN_CLASS FLAGS ARGUMENT...
 launch() {
   module=$1 main=$2 flags=$3
   shift 3
@@ -71,13 +71,14 @@ launch() {
   set -f
   # shellcheck disable=SC2086 # Both are lists of words.
   set -- $flags ${JAVA_OPTS:-} "$@"
-  # The JVM refuses two collectors, so the user's replaces ours, with the flags that tune ours.
+  # The JVM refuses two collectors, so the user's replaces ours, and our size of the young generation goes with it.
   case "${JAVA_OPTS:-} ${JAVA_TOOL_OPTIONS:-} ${JDK_JAVA_OPTIONS:-} ${_JAVA_OPTIONS:-}" in
-    *+UseSerialGC* | *+UseParallelGC* | *+UseG1GC* | *+UseZGC* | *+UseShenandoahGC* | *+UseEpsilonGC*) ;;
-    *) set -- "${collector:--XX:+UseSerialGC}" "$@" ;;
+    *+UseSerialGC* | *+UseParallelGC* | *+UseG1GC* | *+UseZGC* | *+UseShenandoahGC* | *+UseEpsilonGC*)
+      # shellcheck disable=SC2046 # One flag a line.
+      set -- $(grep -Ev '^(#|-XX:\+Use[A-Za-z0-9]*GC$|-Xmn)' "$home/etc/jvm.options") "$@"
+      ;;
+    *) set -- "@$home/etc/jvm.options" "$@" ;;
   esac
-  # shellcheck disable=SC2046 # One flag a line.
-  set -- $(grep -Ev '^(#|-XX:\+Use[A-Za-z0-9]*GC$)' "$home/etc/jvm.options") "$@"
   [ "$version" -ge 24 ] && set -- "@$home/etc/jvm-24.options" "$@"
   exec "$java" "@$home/etc/modules.options" "-Dshredmesh.home=$home" "$@"
 }
