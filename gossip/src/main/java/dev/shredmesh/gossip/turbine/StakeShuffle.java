@@ -51,7 +51,7 @@ final class StakeShuffle {
     }
 
     /** {@link #NONE} once all are drawn. */
-    int next(ChaCha8 random) {
+    int next(ChaCha random) {
         if (stakeLeft != 0) {
             int node = holderOf(random.below(stakeLeft));
             add(node, -stakes[node]);

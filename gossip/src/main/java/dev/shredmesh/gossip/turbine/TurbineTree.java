@@ -39,7 +39,8 @@ public final class TurbineTree {
     private final Object2IntHashMap<Pubkey> places = new Object2IntHashMap<>(StakeShuffle.NONE);
     private final StakeShuffle shuffle;
     private final int self;
-    private final ChaCha8 random = new ChaCha8();
+    private final long secondEpochSlot;
+    private final ChaCha random = new ChaCha();
     private final MessageDigest sha256 = Sha256.newDigest();
     private final UnsafeBuffer seedInput = new UnsafeBuffer(new byte[SEED_LEADER + Pubkey.LENGTH]);
     private final UnsafeBuffer seed = new UnsafeBuffer(new byte[Sha256.LENGTH]);
@@ -49,9 +50,15 @@ public final class TurbineTree {
     /**
      * @param tvus of every live node that has one, ours too
      * @param isOnePerAddress as on public clusters, where of the nodes on one IP address only the first is sent shreds
+     * @param secondEpochSlot the first slot of epoch 1
      */
     public TurbineTree(
-            Pubkey self, Map<Pubkey, InetSocketAddress> tvus, Map<Pubkey, Long> stakes, boolean isOnePerAddress) {
+            Pubkey self,
+            Map<Pubkey, InetSocketAddress> tvus,
+            Map<Pubkey, Long> stakes,
+            boolean isOnePerAddress,
+            long secondEpochSlot) {
+        this.secondEpochSlot = secondEpochSlot;
         Set<InetAddress> served = new HashSet<>();
         for (Member member : byStake(tvus, stakes)) {
             InetSocketAddress tvu = tvus.get(member.key);
@@ -84,7 +91,8 @@ public final class TurbineTree {
             return;
         }
         shuffle.startWithout(places.getValue(leader));
-        random.seed(seedOf(shred, leader));
+        // The change to eight rounds takes effect an epoch after it is activated, which on a new cluster is at genesis.
+        random.seed(seedOf(shred, leader), shred.slot() < secondEpochSlot ? 20 : 8);
         int position = 0;
         for (int node = shuffle.next(random); node != self; node = shuffle.next(random)) {
             if (node == StakeShuffle.NONE || firstChildOf(++position) >= members.size()) {

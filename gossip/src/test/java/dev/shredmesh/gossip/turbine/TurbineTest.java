@@ -49,7 +49,7 @@ class TurbineTest {
 
     /** Our stake puts us at the root of every tree. */
     private final TurbineTree aboveOneChild =
-            new TurbineTree(US.pubkey(), Map.of(key(2), tvu(2)), Map.of(LEADER, 5L, US.pubkey(), 1L), true);
+            new TurbineTree(US.pubkey(), Map.of(key(2), tvu(2)), Map.of(LEADER, 5L, US.pubkey(), 1L), true, 0);
 
     @ParameterizedTest
     @CsvSource({"3, 1", "202, 4", "203, 1", "450, 20", "450, 201", "450, 202"})
@@ -63,7 +63,7 @@ class TurbineTest {
 
         for (int node = 1; node < nodes; node++) {
             List<InetSocketAddress> children =
-                    childrenOf(new TurbineTree(key(node), tvus, stakes, true), shreds.get(0));
+                    childrenOf(new TurbineTree(key(node), tvus, stakes, true, 0), shreds.get(0));
             reached.addAll(children);
             unstakedParents += node >= staked && !children.isEmpty() ? 1 : 0;
         }
@@ -84,9 +84,9 @@ class TurbineTest {
         Map<Pubkey, InetSocketAddress> tvus = Map.of(key(2), tvu(2), key(3), beside);
         Map<Pubkey, Long> stakes = Map.of(LEADER, 5L, US.pubkey(), 1L);
 
-        assertThat(childrenOf(new TurbineTree(US.pubkey(), tvus, stakes, false), shreds.get(0)))
+        assertThat(childrenOf(new TurbineTree(US.pubkey(), tvus, stakes, false, 0), shreds.get(0)))
                 .containsExactlyInAnyOrder(tvu(2), beside);
-        assertThat(childrenOf(new TurbineTree(US.pubkey(), tvus, stakes, true), shreds.get(0)))
+        assertThat(childrenOf(new TurbineTree(US.pubkey(), tvus, stakes, true, 0), shreds.get(0)))
                 .containsExactly(beside);
     }
 

@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A node that advertises a TVU socket takes a place in Turbine's tree, and owes those below it their shreds. */
 public final class TurbineService implements Service {
+    private static final long USUAL_EPOCH_SLOTS = 432_000;
+
     private final boolean isEnabled;
     private final NetworkSettings network;
     private final LeaderService leaders;
@@ -82,6 +84,8 @@ public final class TurbineService implements Service {
                 tvus.put(peer.key(), peer.tvu());
             }
         }
-        return Optional.of(new TurbineTree(self, tvus, stakes, gossip.dedupesTvu()));
+        long secondEpochSlot =
+                leaders.epochSchedule().map(epochs -> epochs.firstSlotOf(1)).orElse(USUAL_EPOCH_SLOTS);
+        return Optional.of(new TurbineTree(self, tvus, stakes, gossip.dedupesTvu(), secondEpochSlot));
     }
 }

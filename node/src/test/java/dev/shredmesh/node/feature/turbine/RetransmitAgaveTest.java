@@ -7,6 +7,7 @@ import dev.shredmesh.node.fixture.agave.OnAgave;
 import dev.shredmesh.node.fixture.agave.Shape;
 import dev.shredmesh.node.fixture.agave.Sidecar;
 import dev.shredmesh.node.fixture.agave.Validator;
+import dev.shredmesh.node.platform.net.PortRole;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
@@ -14,26 +15,34 @@ import org.junit.jupiter.api.Test;
 @OnAgave(Shape.ONE_TOWER)
 class RetransmitAgaveTest {
     private static final String SHREDS = "sof_turbine_shreds_total";
+    private static final String SENDS = "sof_turbine_sends_total";
+    private static final String RECEIVED = "sof_ingest_packets_seen_total";
 
     @Test
     void anUnstakedNeighbourKeepsUpOnWhatWeRetransmit(AgaveCluster cluster) {
         Validator neighbour = cluster.follower("");
-        Sidecar node = cluster.join(Map.of());
+        Sidecar node = cluster.join(Map.of("SOF_REPAIR_ENABLED", "false"));
         node.awaitMore(640, SHREDS, "passed_on");
         neighbour.awaitSlot(cluster.first().slot("processed"));
 
-        // From here it gets no repair, so a set for which it has fewer than 32 shreds stops it for good.
+        // It gets no more repair, so a set of which Turbine brings it fewer than 32 shreds stops it for good.
         String tvuPort = neighbour.tvu().replaceFirst(".*:", "");
-        String fromLeader = "ip saddr " + cluster.first().ip() + " ip daddr " + neighbour.ip();
-        cluster.drop(fromLeader + " udp dport != { 8001, " + tvuPort + " }");
-        long sent = node.metric("sof_turbine_sends_total", "sent");
-        long childless = node.metric(SHREDS, "no_child");
-        neighbour.awaitSlot(cluster.awaitSlots(20));
+        cluster.drop("ip saddr %s ip daddr %s udp dport != { 8001, %s }"
+                .formatted(cluster.first().ip(), neighbour.ip(), tvuPort));
+        // We hear the leader alone, which sends us just the shreds whose root we are.
+        cluster.drop("ip saddr %s ip daddr %s udp dport %d"
+                .formatted(neighbour.ip(), node.ip(), node.process().port(PortRole.TVU)));
+        long received = node.metric(RECEIVED);
+        long sent = node.metric(SENDS, "sent");
+        // On a new cluster this spans the end of the first epoch, where the tree's random numbers change.
+        long end = Math.max(AgaveCluster.SLOTS_PER_EPOCH, cluster.first().slot("processed")) + 25;
+        neighbour.awaitSlot(end);
 
-        long sentSince = node.metric("sof_turbine_sends_total", "sent") - sent;
-        long childlessSince = node.metric(SHREDS, "no_child") - childless;
-        assertThat((double) sentSince / (sentSince + childlessSince)).isBetween(0.4, 0.6);
-        assertThat(node.metric("sof_turbine_sends_total", "failed")).isZero();
+        // A tree that differed from Agave's would pass on about half. The margin is for what arrives between two
+        // readings.
+        assertThat((double) (node.metric(SENDS, "sent") - sent) / (node.metric(RECEIVED) - received))
+                .isBetween(0.9, 1.1);
+        assertThat(node.metric(SENDS, "failed")).isZero();
         assertThat(node.status().at("/turbine/leaf").asBoolean(true)).isFalse();
     }
 }

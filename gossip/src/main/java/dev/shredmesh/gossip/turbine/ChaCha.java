@@ -4,19 +4,20 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import org.agrona.DirectBuffer;
 
-/** The random numbers that every node draws for a shred: ChaCha's key stream at eight rounds, which the JDK lacks. */
-final class ChaCha8 {
-    private static final int DOUBLE_ROUNDS = 4;
+/** The random numbers that every node draws for a shred: ChaCha's key stream. The JDK has it only at 20 rounds. */
+final class ChaCha {
     private static final int WORDS = 16;
     private static final int KEY = 4;
     private static final int COUNTER = 12;
 
     private final int[] input = {0x61707865, 0x3320646e, 0x79622d32, 0x6b206574, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
     private final int[] block = new int[WORDS];
+    private int rounds;
     private int used;
 
     /** Takes 32 bytes. */
-    ChaCha8 seed(DirectBuffer seed) {
+    ChaCha seed(DirectBuffer seed, int rounds) {
+        this.rounds = rounds;
         for (int word = KEY; word < COUNTER; word++) {
             input[word] = seed.getInt((word - KEY) * Integer.BYTES, LITTLE_ENDIAN);
         }
@@ -45,7 +46,7 @@ final class ChaCha8 {
 
     private void nextBlock() {
         System.arraycopy(input, 0, block, 0, WORDS);
-        for (int round = 0; round < DOUBLE_ROUNDS; round++) {
+        for (int round = 0; round < rounds; round += 2) {
             for (int column = 0; column < 4; column++) {
                 mix(column, 4 + column, 8 + column, 12 + column);
             }
