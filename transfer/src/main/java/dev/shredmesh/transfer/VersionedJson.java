@@ -44,7 +44,10 @@ public final class VersionedJson {
         } catch (JsonProcessingException e) {
             throw new IOException("damaged (not JSON); mend it or move it away", e);
         } catch (IllegalArgumentException e) {
-            throw new IOException("damaged (" + e.getMessage() + "); mend it or move it away", e);
+            throw new IOException(
+                    "damaged (" + String.valueOf(e.getMessage()).replaceAll("\\p{Cc}", "?")
+                            + "); mend it or move it away",
+                    e);
         }
     }
 

@@ -61,6 +61,11 @@ final class DistantRun implements Callable<Integer> {
     @Option(names = "--loss", split = ",", description = "Percent in each direction; one round for each.")
     private List<Double> losses = List.of(0.0, 0.5);
 
+    @Option(
+            names = "--mbit",
+            description = "A bottleneck of this rate, with a queue of 20 ms. Without it, the cores are the limit.")
+    private int megabits;
+
     @Option(names = "--mtu", description = "Of both ends.")
     private int mtu = 1500;
 
@@ -92,6 +97,9 @@ final class DistantRun implements Callable<Integer> {
         try (Workspace work = place.open();
                 LongPath path = new LongPath()) {
             path.build(delayLine, roundTripMs, mtu);
+            if (megabits > 0) {
+                path.narrow(megabits);
+            }
             Map<String, String> relayed = new HashMap<>(Map.of("SOF_HOLE_PUNCH", "false"));
             Site carrier = ways.contains(Way.RELAYED) ? site(work, path.near, "carrier", Map.of()) : null;
             if (carrier != null) {

@@ -1,16 +1,17 @@
 package dev.shredmesh.bench.files;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /** Two network namespaces, joined by a delay line and losing packets by nftables. It needs root. Closing it ends all that runs in them. */
 final class LongPath implements AutoCloseable {
     final End near;
     final End far;
 
-    private final List<Process> processes = new ArrayList<>();
+    private final List<Process> processes = new CopyOnWriteArrayList<>();
 
     /** One namespace, whose tap device has the same name. */
     final class End {
@@ -56,11 +57,18 @@ nft 'table ip path { chain loss { type filter hook prerouting priority -450; }; 
     }
 
     void build(Path delayLine, int roundTripMs, int mtu) throws IOException, InterruptedException {
+        // A namespace outlives an interrupted run.
+        Runtime.getRuntime().addShutdownHook(new Thread(this::close));
         processes.add(new ProcessBuilder(delayLine.toString(), near.name, far.name, Integer.toString(roundTripMs / 2))
                 .inheritIO()
                 .start());
         near.join(far, mtu);
         far.join(near, mtu);
+    }
+
+    /** Makes the way out a bottleneck, with a queue of 20 ms. */
+    void narrow(int megabits) throws IOException, InterruptedException {
+        near.sh("tc qdisc add dev %s root tbf rate %dmbit burst 64k latency 20ms".formatted(near.name, megabits));
     }
 
     /** In each direction. */
@@ -75,13 +83,17 @@ nft 'table ip path { chain loss { type filter hook prerouting priority -450; }; 
     }
 
     @Override
-    public void close() throws IOException {
+    public synchronized void close() {
         processes.forEach(process -> process.destroyForcibly().onExit().join());
         for (End end : List.of(near, far)) {
-            new ProcessBuilder("ip", "netns", "delete", end.name)
-                    .start()
-                    .onExit()
-                    .join();
+            try {
+                new ProcessBuilder("ip", "netns", "delete", end.name)
+                        .start()
+                        .onExit()
+                        .join();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
         }
     }
 }

@@ -95,11 +95,6 @@ final class TamperedLinks implements Links {
         }
 
         @Override
-        public long roundTripNs() {
-            return 2 * DELAY_NS;
-        }
-
-        @Override
         public void preflight(long payloadBytes, Consumer<Preflight> answer) {
             loop.execute(() -> answer.accept(Preflight.CLEAR));
         }

@@ -13,6 +13,9 @@ public interface Links {
      */
     void open(Pubkey peer, Purpose traffic, StreamHandler handler);
 
+    /** A hint that a stream will be opened soon, so that the dial can overlap other work. */
+    default void dialAhead(Pubkey peer) {}
+
     /** Sets who makes the handler of each stream that a peer opens. A stream shows up with its first message. */
     void accept(Function<Stream, StreamHandler> acceptor);
 }

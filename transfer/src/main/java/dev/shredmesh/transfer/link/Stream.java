@@ -12,8 +12,6 @@ public interface Stream {
     /** How much may be queued before {@link #isWritable()} turns false. */
     int WINDOW_BYTES = 1 << 20;
 
-    long LONG_ROUND_TRIP_NS = 20_000_000;
-
     /** The key that the other end has proven. */
     Pubkey peer();
 
@@ -26,12 +24,12 @@ public interface Stream {
     /** Once false, a sender of payload waits for {@link StreamHandler#onWritable}. */
     boolean isWritable();
 
-    /** How long the other end took to accept the stream: the path's round trip. 0 at the end that accepted it. */
-    long roundTripNs();
-
-    /** Whether a second stream would add speed: the kernel's buffers and each loss hold one TCP connection back for a round trip. */
-    default boolean isLongAndDirect() {
-        return path() != PathKind.RELAYED && roundTripNs() >= LONG_ROUND_TRIP_NS;
+    /**
+     * Whether more streams to the peer would add speed. They do over TCP on a long path, where the kernel's buffers and each
+     * loss hold one connection back for a round trip.
+     */
+    default boolean gainsFromMore() {
+        return false;
     }
 
     /**

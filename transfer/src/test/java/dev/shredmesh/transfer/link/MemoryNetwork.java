@@ -154,8 +154,8 @@ public final class MemoryNetwork {
         }
 
         @Override
-        public long roundTripNs() {
-            return host.delayNs + far.host.delayNs;
+        public boolean gainsFromMore() {
+            return host.path != PathKind.RELAYED && host.delayNs >= 5_000_000;
         }
 
         @Override

@@ -13,6 +13,9 @@ public final class Checkpointer {
     private static final long INTERVAL_NS = TimeUnit.SECONDS.toNanos(1);
     private static final long INTERVAL_BYTES = 256 << 20;
 
+    /** With more, a second's worth takes long to force, so it saves five times as often. */
+    private static final int MANY_FILES = 1000;
+
     private final Staging staging;
     private final Lane lane;
     private final Loop loop;
@@ -37,7 +40,7 @@ public final class Checkpointer {
         if (heldBytes - savedBytes >= INTERVAL_BYTES) {
             save();
         } else if (timer == null) {
-            timer = loop.schedule(INTERVAL_NS, this::save);
+            timer = loop.schedule(staging.fileCount() > MANY_FILES ? INTERVAL_NS / 5 : INTERVAL_NS, this::save);
         }
     }
 

@@ -44,8 +44,10 @@ public final class SafePath {
         if (bytesOf(path) > MAX_PATH_BYTES) {
             return "is longer than " + MAX_PATH_BYTES + " bytes";
         }
-        if (path.codePoints().anyMatch(Fields::isControl)) {
-            return "has a control character";
+        for (int i = 0; i < path.length(); i++) {
+            if (Fields.isControl(path.charAt(i))) {
+                return "has a control character";
+            }
         }
         if (path.indexOf(TextFile.UNDECODED) >= 0) {
             return "is not UTF-8";

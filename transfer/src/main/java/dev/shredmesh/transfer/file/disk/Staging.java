@@ -14,7 +14,6 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
@@ -72,6 +71,10 @@ public final class Staging implements ByteSource, Closeable {
     /** What to tell the user if the checkpoint could not be used. */
     public @Nullable String warning() {
         return wasDamaged ? "the checkpoint was damaged, so the transfer starts over" : null;
+    }
+
+    int fileCount() {
+        return table.entries().size();
     }
 
     public synchronized Checkpoint checkpoint() {
@@ -144,16 +147,7 @@ public final class Staging implements ByteSource, Closeable {
             }
             span.close();
             sync();
-            destination.makeWaysTo(table);
-            List<TargetDirectory.Placed> placed = new ArrayList<>();
-            for (int file = 0; file < entries.size(); file++) {
-                FileEntry entry = entries.get(file);
-                placed.add(
-                        entry.isDirectory()
-                                ? new TargetDirectory.Placed(
-                                        destination.pathOf(entry, 0), destination.makeDirectory(entry))
-                                : destination.place(partOf(file), entry));
-            }
+            List<TargetDirectory.Placed> placed = destination.placeAll(table, this::partOf);
             syncDirectoriesOf(placed);
             discard();
             return outcomeOf(placed);
@@ -280,10 +274,10 @@ public final class Staging implements ByteSource, Closeable {
         }
     }
 
-    private synchronized List<Path> takeUnsynced() {
-        List<Path> parts = unsynced.stream().mapToObj(this::partOf).toList();
+    private synchronized List<Integer> takeUnsynced() {
+        List<Integer> files = unsynced.stream().boxed().toList();
         unsynced.clear();
-        return parts;
+        return files;
     }
 
     /** Whatever goes wrong, no later call may take these files for forced. */
@@ -292,7 +286,11 @@ public final class Staging implements ByteSource, Closeable {
             throw new IOException("an earlier write to the disk failed");
         }
         hasSyncFailed = true;
-        Forcing.force(takeUnsynced());
+        ManyFiles.each(takeUnsynced(), file -> {
+            // Here and not when it is published, so that it overlaps the transfer. A later write brings the file back.
+            TargetDirectory.stamp(partOf(file), table.entries().get(file));
+            ManyFiles.force(partOf(file));
+        });
         hasSyncFailed = false;
     }
 
@@ -304,6 +302,6 @@ public final class Staging implements ByteSource, Closeable {
                 parent = parent.getParent();
             }
         }
-        Forcing.force(List.copyOf(synced));
+        ManyFiles.each(List.copyOf(synced), ManyFiles::force);
     }
 }

@@ -9,10 +9,12 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.BasicFileAttributeView;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -22,6 +24,9 @@ import java.util.regex.Pattern;
  * @param replaces whether a different file of the same name gives way. Otherwise the newcomer gets a number
  */
 public record TargetDirectory(Path directory, boolean replaces) {
+    /** Held by the transfer that fills a folder, so that no other writes into a new one meanwhile. */
+    private static final Object PLACING_FOLDER = new Object();
+
     private static final int MAX_NAMESAKES = 1000;
     private static final int OWNER_READ_WRITE = 0x180;
     private static final Pattern ENDING = Pattern.compile("(?<=.)(\\.tar)?\\.[^.]{1,32}$");
@@ -68,17 +73,37 @@ public record TargetDirectory(Path directory, boolean replaces) {
         }
     }
 
-    /** Makes the directories that the files go in. */
-    void makeWaysTo(FileTable table) throws IOException {
-        for (String folder : table.folders(false)) {
-            walkTo(folder, true);
+    /** Gives finished and stamped files their names, in the table's order, and makes the empty directories. */
+    List<Placed> placeAll(FileTable table, IntFunction<Path> staged) throws IOException {
+        if (table.isOneFile()) {
+            return List.of(place(staged.apply(0), table.entries().get(0), false));
+        }
+        synchronized (PLACING_FOLDER) {
+            boolean isNewFolder = !isTaken(directory.resolve(table.name()));
+            for (String folder : table.folders(false)) {
+                walkTo(folder, true);
+            }
+            List<Placed> placed = new ArrayList<>();
+            for (FileEntry entry : table.entries()) {
+                placed.add(
+                        entry.isDirectory()
+                                ? new Placed(pathOf(entry, 0), makeDirectory(entry))
+                                : place(staged.apply(placed.size()), entry, isNewFolder));
+            }
+            return placed;
         }
     }
 
-    /** Gives a finished file its name, in one step, once the way to it has been made. */
-    Placed place(Path staged, FileEntry entry) throws IOException {
-        Files.setLastModifiedTime(staged, FileTime.from(entry.modifiedNs(), TimeUnit.NANOSECONDS));
+    /** Gives a partial file its time and mode, but leaves it open to its owner. */
+    static void stamp(Path staged, FileEntry entry) throws IOException {
+        FileTime time = FileTime.from(entry.modifiedNs(), TimeUnit.NANOSECONDS);
+        Files.getFileAttributeView(staged, BasicFileAttributeView.class).setTimes(time, time, null);
         setMode(staged, entry.mode() | OWNER_READ_WRITE);
+    }
+
+    /** In a folder that was made just now a rename will do. Elsewhere it takes a link, which can never replace anything. */
+    private Placed place(Path staged, FileEntry entry, boolean isNewFolder) throws IOException {
+
         if (replaces) {
             Path path = Files.move(staged, pathOf(entry, 0), StandardCopyOption.ATOMIC_MOVE);
             setMode(path, entry.mode());
@@ -86,7 +111,7 @@ public record TargetDirectory(Path directory, boolean replaces) {
         }
         for (int number = 0; number < MAX_NAMESAKES; number++) {
             Path path = pathOf(entry, number);
-            if (moveUnlessTaken(staged, path)) {
+            if (isNewFolder ? renameUnlessTaken(staged, path) : linkUnlessTaken(staged, path)) {
                 if ((entry.mode() & OWNER_READ_WRITE) != OWNER_READ_WRITE) {
                     setMode(path, entry.mode());
                 }
@@ -101,7 +126,7 @@ public record TargetDirectory(Path directory, boolean replaces) {
     }
 
     /** Returns whether the directory is new. */
-    boolean makeDirectory(FileEntry entry) throws IOException {
+    private boolean makeDirectory(FileEntry entry) throws IOException {
         boolean isNew = !isTaken(pathOf(entry, 0));
         walkTo(entry.path(), true);
         return isNew;
@@ -121,7 +146,16 @@ public record TargetDirectory(Path directory, boolean replaces) {
         }
     }
 
-    private static boolean moveUnlessTaken(Path staged, Path path) throws IOException {
+    private static boolean renameUnlessTaken(Path staged, Path path) throws IOException {
+        // The other ways to ask cost an exception for each file.
+        if (path.toFile().exists()) {
+            return false;
+        }
+        Files.move(staged, path, StandardCopyOption.ATOMIC_MOVE);
+        return true;
+    }
+
+    private static boolean linkUnlessTaken(Path staged, Path path) throws IOException {
         try {
             Files.createLink(path, staged);
         } catch (FileAlreadyExistsException raced) {

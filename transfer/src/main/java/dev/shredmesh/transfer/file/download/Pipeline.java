@@ -113,7 +113,7 @@ final class Pipeline extends Conversation {
                 waitingSinceNs = engine.loop().nowNs();
                 swarm.onBegun();
                 // An older server, which states no depth, has too few places for a second stream.
-                if (stream().isLongAndDirect() && requireNonNull(reader).depth() > Wanted.LEAST_DEPTH) {
+                if (stream().gainsFromMore() && requireNonNull(reader).depth() > Wanted.LEAST_DEPTH) {
                     source.widen(payloadBytes);
                 }
                 swarm.transfer().onPath(source.name, stream().path());

@@ -7,7 +7,6 @@ import dev.shredmesh.transfer.file.engine.MessageKind;
 import dev.shredmesh.transfer.file.hash.Blake3;
 import dev.shredmesh.transfer.file.hash.Hash;
 import dev.shredmesh.transfer.file.stripe.StripeLayout;
-import dev.shredmesh.transfer.link.PathKind;
 import dev.shredmesh.transfer.link.Stream;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
@@ -33,7 +32,7 @@ record Offer(FileTable table, @Nullable StripeLayout layout, int streams, boolea
                     case ALWAYS -> true;
                     case NEVER -> false;
                 };
-        int byPath = first.path() == PathKind.DIRECT || first.isLongAndDirect() ? DISTANT_STREAMS : 1;
+        int byPath = first.gainsFromMore() ? DISTANT_STREAMS : 1;
         long useful = table.totalBytes() / table.chunkSizes().average() / MIN_CHUNKS_PER_STREAM;
         int streams = (int) Math.max(1, Math.min(useful, request.streams() == 0 ? byPath : request.streams()));
         return new Offer(table, hasParity ? request.layout() : null, streams, mayCompare);

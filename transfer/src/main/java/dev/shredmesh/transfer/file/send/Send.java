@@ -89,6 +89,7 @@ public final class Send {
     private void tryOnce() {
         if (transfer.state() == TransferStatus.State.QUEUED) {
             transfer.enter(TransferStatus.State.CONNECTING);
+            engine.links().dialAhead(request.peer());
         }
         if (!transfer.state().isFinal()) {
             // The receiver's checkpoint is named for the files' sizes, so a folder that only grows keeps its first

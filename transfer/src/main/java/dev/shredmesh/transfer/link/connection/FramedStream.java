@@ -10,6 +10,7 @@ import dev.shredmesh.transfer.link.Stream;
 import dev.shredmesh.transfer.link.StreamHandler;
 import dev.shredmesh.transfer.link.packet.Cause;
 import dev.shredmesh.transfer.link.socket.NettyLoop;
+import dev.shredmesh.transfer.link.socket.SocketTuning;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.AdaptiveRecvByteBufAllocator;
@@ -43,6 +44,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     private static final int MAX_SIGNAL_BYTES = 4096;
 
     private static final int READ_BYTES = 256 << 10;
+    private static final long LONG_ROUND_TRIP_NS = TimeUnit.MILLISECONDS.toNanos(10);
     private static final long OPENING_NS = TimeUnit.SECONDS.toNanos(15);
     private static final long LINGER_NS = TimeUnit.MINUTES.toNanos(2);
 
@@ -56,8 +58,6 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     private State state;
     private int purpose;
 
-    private long openedNs;
-    private long roundTripNs;
     private boolean isDraining;
     private boolean isInputOver;
 
@@ -90,7 +90,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     void open(int purpose, StreamHandler handler) {
         this.purpose = purpose;
         this.handler = handler;
-        openedNs = loop.nowNs();
+
         state = State.AWAITING_ACCEPT;
         writer.mark(purpose);
     }
@@ -141,8 +141,8 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     }
 
     @Override
-    public long roundTripNs() {
-        return roundTripNs;
+    public boolean gainsFromMore() {
+        return SocketTuning.roundTripNs(channel) >= LONG_ROUND_TRIP_NS;
     }
 
     @Override
@@ -225,7 +225,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         } else if (state == State.AWAITING_PURPOSE && header < 0) {
             onPurpose(header);
         } else if (state == State.AWAITING_ACCEPT && header == ACCEPT) {
-            roundTripNs = loop.nowNs() - openedNs;
+
             state = State.OPEN;
             deadline.cancel();
             requireNonNull(handler).onOpen(this);

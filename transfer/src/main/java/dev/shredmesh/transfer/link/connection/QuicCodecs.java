@@ -33,6 +33,8 @@ final class QuicCodecs {
     private static final int STREAM_WINDOW_BYTES = 12 << 20;
 
     private static final int CONNECTION_WINDOW_BYTES = 16 << 20;
+    private static final int FIRST_WINDOW_PACKETS = 32;
+
     private static final SegmentedDatagramPacketAllocator BURSTS = new SegmentedDatagramPacketAllocator() {
         @Override
         public int maxNumSegments() {
@@ -96,6 +98,7 @@ final class QuicCodecs {
                 .initialMaxStreamDataBidirectionalRemote(STREAM_WINDOW_BYTES)
                 .initialMaxStreamsBidirectional(MAX_STREAMS)
                 .congestionControlAlgorithm(QuicCongestionControlAlgorithm.BBR)
+                .initialCongestionWindowPackets(FIRST_WINDOW_PACKETS)
                 .discoverPmtu(true)
                 .activeMigration(false);
     }

@@ -137,6 +137,13 @@ public final class SecureLinks implements Links {
         });
     }
 
+    @Override
+    public void dialAhead(Pubkey peer) {
+        if (peers.find(peer).isPresent()) {
+            connect(peer, false, new Connection.Waiter(ready -> {}, failure -> {}));
+        }
+    }
+
     /** A {@link MeshSeeker.Connector}. */
     public void connectForMesh(Pubkey peer, boolean isSelfChosen, Consumer<Optional<Tunnel>> answer) {
         connect(

@@ -2,10 +2,12 @@ package dev.shredmesh.transfer.link.socket;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.channel.unix.RawUnixChannelOption;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,6 +35,13 @@ public final class SocketTuning {
     /** Before connecting, for both directions. TCP itself hangs where large packets vanish with no ICMP message. */
     public static void narrow(Channel channel) {
         trySet(channel, SEGMENT, NARROW_SEGMENT_BYTES);
+    }
+
+    /** As the kernel has measured it; 0 unless this is an open TCP connection on epoll. */
+    public static long roundTripNs(Channel channel) {
+        return channel instanceof EpollSocketChannel tcp && tcp.isOpen()
+                ? TimeUnit.MICROSECONDS.toNanos(tcp.tcpInfo().rtt())
+                : 0;
     }
 
     static <T> boolean trySet(Channel channel, ChannelOption<T> option, T value) {

@@ -124,8 +124,10 @@ final class DirectUpgrade implements Rendezvous.Puncher {
         if (!home.settings.punchHoles()) {
             return PunchOutcome.OFF;
         }
-        // A little short, since the two ends did not start their waits at the same instant.
-        return home.upgradeCooldowns.leftNs(tunnel.peer(), home.loop().nowNs()) > SETTLE_NS
+        // The end that answers allows a little, since the two did not start their waits at the same instant. The leader
+        // waits it out: a Linux NAT remembers a stray punch for as long, and meanwhile gives its host another port.
+        long slackNs = tunnel.isInitiator ? SETTLE_NS : 0;
+        return home.upgradeCooldowns.leftNs(tunnel.peer(), home.loop().nowNs()) > slackNs
                 ? PunchOutcome.COOLDOWN
                 : null;
     }

@@ -72,8 +72,11 @@ class StagingTest {
         FileEntry entry = new FileEntry("n".repeat(247) + ".tar.zst", false, 3, 0x1A4, 0);
         Path old = Files.writeString(destination.pathOf(entry, 0), "old");
 
-        Path placed =
-                destination.place(Files.writeString(checkpoint, "new"), entry).path();
+        Path staged = Files.writeString(checkpoint, "new");
+        Path placed = destination
+                .placeAll(new FileTable(List.of(entry)), only -> staged)
+                .get(0)
+                .path();
 
         assertThat(placed).hasFileName("n".repeat(243) + " (1).tar.zst").hasContent("new");
         assertThat(old).hasContent("old");

@@ -14,9 +14,9 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Forces many files to disk at once. The disk then joins their flushes, where one after another each would wait for its own. */
-final class Forcing {
-    private static final int THREADS = 32;
+/** Works on many files at once. The disk then joins their flushes, where one after another each would wait for its own. */
+final class ManyFiles {
+    private static final int THREADS = 16;
 
     /** Its threads exist only while there is work, and each caller queues at most one task for each. */
     private static final ThreadPoolExecutor POOL = new ThreadPoolExecutor(
@@ -31,18 +31,29 @@ final class Forcing {
         POOL.allowCoreThreadTimeOut(true);
     }
 
-    private Forcing() {}
+    /** The work on one of them. */
+    @FunctionalInterface
+    interface Step<T> {
+        void run(T file) throws IOException;
+    }
 
-    /** Files or directories. */
-    static void force(List<Path> paths) throws IOException {
-        AtomicInteger next = new AtomicInteger();
-        Callable<Boolean> share = () -> forceFrom(paths, next);
-        if (paths.size() <= 2) {
-            forceFrom(paths, next);
+    private ManyFiles() {}
+
+    /** Returns, or throws, only once no step is running. */
+    static <T> void each(List<T> files, Step<T> step) throws IOException {
+        if (files.size() == 1) {
+            step.run(files.get(0));
             return;
         }
+        AtomicInteger next = new AtomicInteger();
+        Callable<Boolean> share = () -> {
+            for (int i = next.getAndIncrement(); i < files.size(); i = next.getAndIncrement()) {
+                step.run(files.get(i));
+            }
+            return true;
+        };
         try {
-            for (Future<Boolean> done : POOL.invokeAll(Collections.nCopies(Math.min(THREADS, paths.size()), share))) {
+            for (Future<Boolean> done : POOL.invokeAll(Collections.nCopies(Math.min(THREADS, files.size()), share))) {
                 done.get();
             }
         } catch (ExecutionException e) {
@@ -53,12 +64,10 @@ final class Forcing {
         }
     }
 
-    private static boolean forceFrom(List<Path> paths, AtomicInteger next) throws IOException {
-        for (int i = next.getAndIncrement(); i < paths.size(); i = next.getAndIncrement()) {
-            try (FileChannel channel = FileChannel.open(paths.get(i))) {
-                channel.force(true);
-            }
+    /** A file or a directory. */
+    static void force(Path path) throws IOException {
+        try (FileChannel channel = FileChannel.open(path)) {
+            channel.force(true);
         }
-        return true;
     }
 }
