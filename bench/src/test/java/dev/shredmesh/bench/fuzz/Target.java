@@ -3,6 +3,7 @@ package dev.shredmesh.bench.fuzz;
 import dev.shredmesh.node.feature.finality.RanksTarget;
 import dev.shredmesh.node.feature.journal.JournalTarget;
 import dev.shredmesh.node.platform.settings.Values;
+import dev.shredmesh.transfer.file.disk.CheckpointTarget;
 import dev.shredmesh.transfer.link.connection.FrameTarget;
 import java.util.function.Supplier;
 
@@ -25,6 +26,10 @@ enum Target {
     DISCOVERY(FeedTargets.Discovery::new),
     FEEDS(FeedTargets.Feeds::new),
     JOURNAL(JournalTarget::new),
+    PEERS(StoredTargets::peers),
+    GRANTS(StoredTargets::grants),
+    SHARES(StoredTargets::shares),
+    CHECKPOINT(CheckpointTarget::new),
     ENV(TextTargets::env),
     SCHEDULE(TextTargets::schedule),
     STAKES(TextTargets::stakes),

@@ -50,7 +50,11 @@ final class Cluster implements AutoCloseable {
 
     /** With the name of an earlier node, its restart. */
     Node node(String name, long bytesPerSec) {
-        Node node = new Node(name, bytesPerSec);
+        return node(name, Pubkey.of(Arrays.copyOf(name.getBytes(StandardCharsets.UTF_8), Pubkey.LENGTH)), bytesPerSec);
+    }
+
+    Node node(String name, Pubkey key, long bytesPerSec) {
+        Node node = new Node(name, key, bytesPerSec);
         nodes.add(node);
         return node;
     }
@@ -106,8 +110,8 @@ final class Cluster implements AutoCloseable {
         final Path received;
         final FileEngines engines;
 
-        private Node(String name, long bytesPerSec) {
-            key = Pubkey.of(Arrays.copyOf(name.getBytes(StandardCharsets.UTF_8), Pubkey.LENGTH));
+        private Node(String name, Pubkey key, long bytesPerSec) {
+            this.key = key;
             names.put(key, name);
             host = network.host(key);
             host.path = PathKind.LAN;

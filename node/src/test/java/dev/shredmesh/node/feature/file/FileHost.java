@@ -17,20 +17,21 @@ final class FileHost extends OperatedHost {
 
     private final int port = NodeProcess.freePort();
 
-    /** Returns before the node is up. */
-    FileHost(Path top, String name) throws IOException {
+    /** Returns before the node is up. The prefix wraps its command line. */
+    FileHost(Path top, String name, String... prefix) throws IOException {
         super(top, name, "data");
-        launch();
+        launch(prefix);
     }
 
     static void connect(FileHost... hosts) {
         Arrays.stream(hosts).forEach(host -> host.process.awaitStarted());
         for (FileHost host : hosts) {
-            Arrays.stream(hosts)
-                    .filter(other -> other != host)
-                    .forEach(other -> host.succeed(
-                            "peer", "add", other.name, other.process.pubkey().toString(), "127.0.0.1:" + other.port));
+            Arrays.stream(hosts).filter(other -> other != host).forEach(host::add);
         }
+    }
+
+    void add(FileHost other) {
+        succeed("peer", "add", other.name, other.process.pubkey().toString(), "127.0.0.1:" + other.port);
     }
 
     /** The prefix wraps the node's command line. */
@@ -45,12 +46,16 @@ final class FileHost extends OperatedHost {
     }
 
     void awaitCheckpoint() {
+        awaitCheckpoints(1);
+    }
+
+    void awaitCheckpoints(int count) {
         await().atMost(NodeProcess.PATIENCE)
                 .pollInterval(Duration.ofMillis(20))
                 .ignoreExceptions()
                 .until(() -> {
                     try (var files = Files.walk(received(".shredmesh-partial"))) {
-                        return files.anyMatch(file -> file.endsWith("checkpoint"));
+                        return files.filter(file -> file.endsWith("checkpoint")).count() >= count;
                     }
                 });
     }

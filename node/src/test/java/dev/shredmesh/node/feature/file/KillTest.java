@@ -78,6 +78,25 @@ class KillTest {
         assertResumed(bob.json("transfers", id, "--wait"), file);
     }
 
+    @Test
+    void aRestartedDownloadDoesWithoutItsFirstPeer() throws IOException {
+        Path file = carol.write("fourth", 1_500_000);
+        carol.restart();
+        carol.succeed("share", "add", file.toString());
+        alice.succeed("share", "add", file.toString(), "--name", "a copy");
+        String id = bob.succeed("download", "carol:fourth", "--peers", "alice", "--rate", "250KB", "--detach")
+                .strip();
+        bob.awaitCheckpoint();
+        await().atMost(NodeProcess.PATIENCE).until(() -> Files.readString(bob.home.resolve("data/transfers.json"))
+                .matches("(?s).*\"root\" : \"\\w{64}.*"));
+        carol.succeed("share", "remove", "fourth");
+        carol.succeed("peer", "remove", "bob");
+        bob.restart();
+
+        assertResumed(bob.json("transfers", id, "--wait"), file);
+        carol.add(bob);
+    }
+
     /** The limit on file size makes writes fail as a full disk does, and needs no privilege. */
     @Test
     void aDiskThatRefusesWritesIsAClearErrorAndTheSendResumesLater() throws IOException {

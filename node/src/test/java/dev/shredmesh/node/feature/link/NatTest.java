@@ -146,6 +146,31 @@ class NatTest {
         assertThat(a.json("transfers").findValues("resumed_bytes")).anyMatch(bytes -> bytes.asLong() > 0);
     }
 
+    @Test
+    void aNewPublicAddressIsPunchedAgainWithNoGrant() throws IOException {
+        LinkHost carrier = carrier("carrier", 7000);
+        // Without the firewall it takes a second round, once the router has forgotten what came from the new address.
+        launch(a, 1, "masquerade", address(carrier, 7000))
+                .sh("nft 'table ip wall { chain in { type filter hook input priority 0; iifname wan drop; }; }'");
+        Namespace router = launch(b, 2, "masquerade", address(carrier, 7000));
+        a.awaitReservations(1);
+        b.awaitReservations(1);
+        Path file = a.write("file", 4_000_000);
+        String id = a.succeed("send", file.toString(), "b", "--rate", "2MB", "--detach")
+                .strip();
+        await().atMost(NodeProcess.PATIENCE)
+                .until(() -> a.json("transfers", id).path("done_bytes").asLong() > 0);
+
+        router.sh("ip addr flush dev wan; ip addr add 198.18.2.77/24 dev wan; ip route add default via 198.18.2.254");
+        internet.sh("ip neigh flush dev home2");
+
+        assertThat(a.json("transfers", id, "--wait").at("/peers/0/path").asText())
+                .isEqualTo("direct");
+        assertThat(b.holds("file", file)).isTrue();
+        assertThat(a.process.status().at("/links/connections").findValuesAsText("address"))
+                .anyMatch(address -> address.startsWith("198.18.2.77:"));
+    }
+
     private LinkHost carrier(String name, int port) throws IOException {
         LinkHost carrier = own(new LinkHost(dir, name));
         carrier.launch(internet.prefix(), "SOF_ROLE=public", "SOF_BIND_IP=" + CARRIER_IP, "SOF_CIRCUIT_PORT=" + port);
@@ -153,7 +178,7 @@ class NatTest {
     }
 
     /** The router has no firewall, which is the harder case: it remembers a punch that comes too early. */
-    private void launch(LinkHost host, int number, String rule, String... settings) {
+    private Namespace launch(LinkHost host, int number, String rule, String... settings) {
         Namespace router = own(new Namespace());
         Namespace home = own(new Namespace());
         router.sh("""
@@ -174,6 +199,7 @@ class NatTest {
         host.launch(home.prefix(), all.toArray(String[]::new));
         // Ended before its namespace is deleted.
         own(host);
+        return router;
     }
 
     private static String address(LinkHost carrier, int port) {
