@@ -9,6 +9,7 @@ import dev.shredmesh.node.fixture.SteadyFeed;
 import dev.shredmesh.node.fixture.UdpProbe;
 import dev.shredmesh.node.host.handover.HandOverChannel;
 import dev.shredmesh.node.hotpath.Baton;
+import dev.shredmesh.node.platform.control.ControlClient;
 import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.node.platform.net.SocketLoan;
 import dev.shredmesh.wire.net.Addresses;
@@ -139,6 +140,32 @@ class NeverOffTheAirTest {
             assertThat(old.log().lines().filter(line -> line.contains("carries on")))
                     .hasSize(3);
             assertThat(old.stop()).isZero();
+        }
+    }
+
+    @Test
+    void aReleasedNodeIsStoppedAndTheLogSaysWhatThatCosts() throws IOException {
+        String released = System.getenv("SHREDMESH_RELEASED");
+        assumeTrue(released != null, "SHREDMESH_RELEASED does not name the release's launcher");
+        ProcessBuilder builder = new ProcessBuilder(released, "run")
+                .redirectErrorStream(true)
+                .redirectOutput(dir.resolve("released.log").toFile());
+        builder.environment().putAll(NodeProcess.settings(dir, settings));
+        Process old = builder.start();
+        try {
+            ChainNode.until(new ControlClient(dir)::isNodeRunning);
+            try (NodeProcess next = takeOver("shared")) {
+                ChainNode.until(() -> !old.isAlive());
+                next.awaitStarted();
+                feed.start();
+                feed.awaitSlots(2);
+
+                feed.assertWhole(sink);
+                assertThat(old.exitValue()).isZero();
+                assertThat(next.log()).contains("cannot hand over", "are lost");
+            }
+        } finally {
+            old.destroyForcibly();
         }
     }
 

@@ -49,7 +49,8 @@ class StatusPageTest {
                     .contains(
                             "Shreds are passing",
                             "In to out, p99",
-                            "<td>rebuilt</td>",
+                            ">rebuilt</td>",
+                            " %, brought ",
                             "<h3>subscribers</h3>",
                             "mesh sends/s",
                             "repair bytes/s",
@@ -75,8 +76,9 @@ class StatusPageTest {
             String page =
                     render("http://" + Addresses.format(node.httpAddresses().get(0)) + "/");
 
-            assertThat(page).doesNotContain("<img");
-            assertThat(page.split("&lt;img", -1)).hasSize(6);
+            String text = page.replaceAll(" data-name=\"[^\"]*\"", "");
+            assertThat(text).doesNotContain("<img");
+            assertThat(text.split("&lt;img", -1)).hasSize(8);
         }
     }
 
