@@ -21,6 +21,8 @@ final class FetchPlan {
     private static final int FETCHES_AFTER_CHANGE = 7;
     private static final long FIRST_PAUSE_NS = TimeUnit.MILLISECONDS.toNanos(200);
     private static final long LONGEST_PAUSE_NS = TimeUnit.MINUTES.toNanos(1);
+    /** A table that nothing has missed for this long after its pause starts afresh. */
+    private static final long MEMORY_NS = TimeUnit.SECONDS.toNanos(15);
 
     /** True for a change. It keeps each table once, however many transactions miss it. */
     private final Map<Pubkey, Boolean> news = new ConcurrentHashMap<>();
@@ -57,7 +59,7 @@ final class FetchPlan {
     /** Those that have waited longest. They count as fetched, whatever comes of it. */
     List<Pubkey> take(int limit, long nowNs) {
         news.keySet().forEach(table -> want(table, Objects.requireNonNull(news.remove(table)), nowNs));
-        wants.values().removeIf(want -> want.fetchesLeft == 0 && nowNs - want.dueNs > want.pauseNs);
+        wants.values().removeIf(want -> want.fetchesLeft == 0 && nowNs - want.dueNs > MEMORY_NS);
         List<Pubkey> due = wants.entrySet().stream()
                 .filter(entry -> entry.getValue().fetchesLeft > 0 && nowNs - entry.getValue().dueNs >= 0)
                 .limit(limit)

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.shredmesh.node.embed.EmbeddedNode;
+import dev.shredmesh.node.feature.grpc.yellowstone.Blocks;
 import dev.shredmesh.node.fixture.ChainNode;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.entry.BlockRef;
@@ -20,6 +21,7 @@ import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import org.agrona.CloseHelper;
@@ -112,6 +114,39 @@ class GrpcServerTest {
                         retraction.number(2),
                         retraction.message(3).number(1)))
                 .containsExactly(1004L, 32L, 1000L);
+    }
+
+    @Test
+    void anEarlyClientIsAheadOfTheBatchAndHearsThatItCannotBeDecoded() throws IOException {
+        byte[] earlyWithBlockEnds = {2 << 3, 1, 3 << 3, 1};
+        RawCall early = call(TRANSACTIONS, earlyWithBlockEnds);
+        RawCall whole = call(TRANSACTIONS, new byte[0]);
+        SyntheticBlock block = chain.next();
+        byte[] batch = block.entryBatches().get(0);
+        List<byte[]> shreds = Blocks.dataOf(new Shredder(chain.signerOf(1004), 1, 1004, 1003, new byte[32])
+                .shred(Arrays.copyOf(batch, 20_000), 0, true));
+
+        relay.send(shreds.subList(0, 8));
+        Proto first = early.next().message(1);
+        assertThat(first.bytes(4)).isEqualTo(block.signatures().get(0));
+        relay.send(shreds.subList(8, shreds.size()));
+
+        Proto event = early.next();
+        while (event.has(1)) {
+            event = early.next();
+        }
+        assertThat(List.of(event.message(3).number(3), event.message(3).number(4)))
+                .as("the retraction's batch and cause")
+                .containsExactly(first.number(11), 1L);
+        assertThat(early.next().message(5).number(1)).as("the gap's slot").isEqualTo(1004);
+        assertThat(early.next().message(4).number(2))
+                .as("the block ends undecodable")
+                .isEqualTo(2);
+        assertThat(whole.next().message(5).number(1)).isEqualTo(1004);
+        relay.send(block.dataShreds());
+        assertThat(whole.next().message(1).bytes(4))
+                .as("the stream goes on")
+                .isEqualTo(block.signatures().get(0));
     }
 
     @Test

@@ -113,6 +113,24 @@ class JournalTest {
     }
 
     @Test
+    void aReaderThatCatchesUpFollowsTheWriterIntoNewSegments() throws IOException {
+        write(10);
+        List<Long> senders = new ArrayList<>();
+        new JournalReader(directory).catchUp(0, visitor(record -> {
+            senders.add(record.source().low() & 0xFFFF);
+            if (senders.size() % 10 == 0 && offered < 50) {
+                write(5);
+                pass(Duration.ofMinutes(61));
+                write(5);
+            }
+        }));
+
+        assertThat(Segment.list(directory)).hasSize(5);
+        assertThat(senders).hasSize(50).isSorted().doesNotHaveDuplicates();
+        assertThat(gaps).isEmpty();
+    }
+
+    @Test
     void theLibrarysOwnTailerReadsAClosedSegment() throws IOException {
         write(300);
         writer.close();

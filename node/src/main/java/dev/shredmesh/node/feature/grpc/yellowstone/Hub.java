@@ -63,9 +63,7 @@ public final class Hub {
                     dialect,
                     new Meters(
                             dialect,
-                            () -> (double) Arrays.stream(clients)
-                                    .filter(client -> client.dialect == dialect)
-                                    .count(),
+                            () -> Arrays.stream(clients).filter(client -> client.dialect == dialect),
                             metrics));
         }
         unresolved = metrics.counter(

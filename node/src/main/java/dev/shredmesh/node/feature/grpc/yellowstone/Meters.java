@@ -3,7 +3,8 @@ package dev.shredmesh.node.feature.grpc.yellowstone;
 import dev.shredmesh.node.feature.grpc.update.Dialect;
 import dev.shredmesh.wire.metric.Metrics;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** One dialect's samples in the families that all gRPC streams share. Several threads count. */
 final class Meters {
@@ -12,7 +13,7 @@ final class Meters {
     final LongAdder gaps = new LongAdder();
     final LongAdder refusals = new LongAdder();
 
-    Meters(Dialect dialect, DoubleSupplier subscribers, Metrics metrics) {
+    Meters(Dialect dialect, Supplier<Stream<Client>> clients, Metrics metrics) {
         String stream = "yellowstone_" + Metrics.labelOf(dialect);
         String cutOffHelp = "Clients that were cut off, for being slow or because the node lost events.";
         publish(
@@ -31,7 +32,20 @@ final class Meters {
                 refusals,
                 "stream",
                 stream);
-        metrics.gauge("sof_grpc_subscribers", "Open gRPC streams.", subscribers, "stream", stream);
+        metrics.gauge(
+                "sof_grpc_subscribers",
+                "Open gRPC streams.",
+                () -> (double) clients.get().count(),
+                "stream",
+                stream);
+        metrics.gauge(
+                "sof_grpc_transaction_filters",
+                "Transaction filters of Yellowstone's clients.",
+                () -> clients.get()
+                        .mapToInt(client -> client.subscription.transactions().size())
+                        .sum(),
+                "stream",
+                stream);
     }
 
     long cutOffCount() {
