@@ -13,6 +13,7 @@ import dev.shredmesh.bench.repair.ServeRun;
 import dev.shredmesh.bench.soak.SoakRun;
 import dev.shredmesh.bench.stream.PluginDelayRun;
 import dev.shredmesh.bench.stream.StreamLoadRun;
+import dev.shredmesh.bench.stream.SubscribersRun;
 import dev.shredmesh.bench.stream.WalkRun;
 import java.io.IOException;
 import java.util.List;
@@ -39,6 +40,7 @@ import picocli.CommandLine.Parameters;
             FanOutRun.class,
             PluginDelayRun.class,
             StreamLoadRun.class,
+            SubscribersRun.class,
             WalkRun.class,
             CertificateRun.class,
         })
