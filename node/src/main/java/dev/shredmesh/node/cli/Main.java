@@ -3,6 +3,7 @@ package dev.shredmesh.node.cli;
 import dev.shredmesh.node.cli.capture.GenerateCommand;
 import dev.shredmesh.node.cli.capture.InspectCommand;
 import dev.shredmesh.node.cli.capture.JournalCommand;
+import dev.shredmesh.node.cli.capture.RaceCommand;
 import dev.shredmesh.node.cli.capture.ReplayCommand;
 import dev.shredmesh.node.cli.console.Logging;
 import dev.shredmesh.node.cli.demo.DemoCommand;
@@ -39,6 +40,7 @@ import picocli.CommandLine.Command;
             PubkeyCommand.class,
             InspectCommand.class,
             ReplayCommand.class,
+            RaceCommand.class,
             JournalCommand.class,
             GenerateCommand.class,
             PeerCommand.class,
