@@ -41,6 +41,11 @@ final class DelayTable {
             return delays;
         }
 
+        @Override
+        public String toString() {
+            return String.format(Locale.ROOT, "p50 %.1f, p90 %.1f, p99 %.1f", at(each, 50), at(each, 90), at(each, 99));
+        }
+
         private static double delayUs(DirectBuffer stamps, int number, long sentNs) {
             long calledNs = stamps.getLong(number * Long.BYTES);
             return calledNs == 0 ? Double.POSITIVE_INFINITY : (double) (calledNs - sentNs) / 1e3;

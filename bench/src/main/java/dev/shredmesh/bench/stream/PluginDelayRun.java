@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import org.agrona.IoUtil;
@@ -63,6 +64,9 @@ public final class PluginDelayRun implements Callable<Integer> {
 
     @Option(names = "--unpinned", description = "The node may use every core, and not only the floor's.")
     private boolean isUnpinned;
+
+    @Option(names = "--verbose", description = "Prints each turn, with the microseconds a shred that each thread took.")
+    private boolean isVerbose;
 
     @Option(names = "--set", paramLabel = "NAME=VALUE", description = "A setting for the node.")
     private Map<String, String> settings = new HashMap<>();
@@ -157,7 +161,20 @@ public final class PluginDelayRun implements Callable<Integer> {
 
     private DelayTable.Delays time(Round round, UdpSocket socket, Contender contender)
             throws IOException, InterruptedException {
-        return DelayTable.Delays.of(round, send(round, socket, contender, rate), contender.stamps);
+        Map<String, Long> before = contender.subject.cpuNsByThread();
+        long[] sentNs = send(round, socket, contender, rate);
+        DelayTable.Delays delays = DelayTable.Delays.of(round, sentNs, contender.stamps);
+        if (isVerbose) {
+            System.out.print(contender.column.name() + ": " + delays);
+            contender.subject.cpuNsByThread().forEach((thread, totalNs) -> {
+                double eachUs = (double) (totalNs - before.getOrDefault(thread, 0L)) / 1e3 / sentNs.length;
+                if (eachUs >= 0.05) {
+                    System.out.printf(Locale.ROOT, "; %s %.1f", thread, eachUs);
+                }
+            });
+            System.out.println();
+        }
+        return delays;
     }
 
     /** The others are stopped meanwhile. */
