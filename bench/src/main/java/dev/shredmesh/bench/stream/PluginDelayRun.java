@@ -59,6 +59,9 @@ public final class PluginDelayRun implements Callable<Integer> {
     @Option(names = "--whole-batches", description = "Times onTransaction, and not onEarlyTransaction.")
     private boolean waitsForBatches;
 
+    @Option(names = "--trusted", description = "Also times a node that trusts its feed, for peers that verify nothing.")
+    private boolean addsTrusted;
+
     @Option(names = "--forward", description = "The node forwards to a destination too, which it serves first.")
     private boolean forwards;
 
@@ -136,16 +139,25 @@ public final class PluginDelayRun implements Callable<Integer> {
         if (forwards) {
             all.put("SOF_FORWARD_TO", Endpoint.of(sink.localAddress()).toString());
         }
-        UnsafeBuffer stamps = newStamps(load, folder, all);
-        add(Subject.node(Files.createTempDirectory("shredmesh-bench"), all, !isUnpinned), stamps, table.column("us"));
+        addNode(load, folder, all, table.column("us"));
+        if (addsTrusted) {
+            all.put("SOF_SHRED_TRUST_MODE", "trusted_raw_shred_provider");
+            addNode(load, folder, all, table.column("us, trusting"));
+        }
         for (Map.Entry<String, String> peer : peers.entrySet()) {
             Map<String, String> environment = new HashMap<>();
-            stamps = newStamps(load, folder, environment);
+            UnsafeBuffer stamps = newStamps(load, folder, environment);
             add(
                     Subject.forwarder(Subject.words(peer.getValue()), environment, List.of(sink.localAddress())),
                     stamps,
                     table.column(peer.getKey()));
         }
+    }
+
+    private void addNode(TransactionLoad load, Path folder, Map<String, String> all, DelayTable.Column column)
+            throws IOException {
+        UnsafeBuffer stamps = newStamps(load, folder, all);
+        add(Subject.node(Files.createTempDirectory("shredmesh-bench"), all, !isUnpinned), stamps, column);
     }
 
     private void add(Subject subject, UnsafeBuffer stamps, DelayTable.Column column) throws IOException {

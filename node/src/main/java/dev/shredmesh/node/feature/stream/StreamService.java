@@ -222,6 +222,10 @@ public final class StreamService implements Service {
                 outlet, pipeline, report, all, leaders.clusterChanges().newReader());
         agent = added;
         host.threads().add(added, idle);
+        for (String thread : all.threadsInAHurry()) {
+            host.threads().markUrgent(thread);
+            host.threads().markUrgent(added.roleName());
+        }
     }
 
     private IdleStrategy newAlarm(HotPath hotPath, Plugins all) {

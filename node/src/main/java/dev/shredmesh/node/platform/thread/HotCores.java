@@ -136,6 +136,7 @@ public final class HotCores implements Agent {
         isGiven = true;
         Task.all().stream()
                 .filter(task -> !hotRoles.contains(task.name())
+                        && !threads.isUrgent(task)
                         && !task.runsPauses()
                         && !task.name().equals(ROLE))
                 .forEach(task -> LibC.changePolicy(task.id(), LibC.SCHED_OTHER, LibC.SCHED_IDLE));

@@ -23,12 +23,14 @@ public final class Threads implements AutoCloseable {
     private static final Duration STALL_LIMIT = Duration.ofSeconds(10);
     private static final Duration LOOP_STALL_LIMIT = Duration.ofMinutes(1);
     private static final Duration BLOCKING_STALL_LIMIT = Duration.ofMinutes(10);
+    private static final int LINUX_NAME_LENGTH = 15;
     private static final long STOP_WAIT_MS = 3000;
 
     private final Logger log = LoggerFactory.getLogger(Threads.class);
     private final List<Watched> agents = new CopyOnWriteArrayList<>();
     private final List<Runnable> chores = new CopyOnWriteArrayList<>();
     private final Map<String, Long> askedNs = new ConcurrentHashMap<>();
+    private final Set<String> urgent = ConcurrentHashMap.newKeySet();
     private final Consumer<Throwable> onDeath;
     private volatile boolean isStarted;
     private volatile boolean isClosing;
@@ -62,6 +64,15 @@ public final class Threads implements AutoCloseable {
                 loop.execute(() -> askedNs.remove(name));
             }
         });
+    }
+
+    /** Before the warm-up ends: on a shared core, the thread of this name must not wait in line with the compilers. */
+    public void markUrgent(String threadName) {
+        urgent.add(threadName.substring(0, Math.min(threadName.length(), LINUX_NAME_LENGTH)));
+    }
+
+    boolean isUrgent(Task task) {
+        return urgent.contains(task.name());
     }
 
     /** For the pools of libraries. What their threads throw goes to the process's handler. */

@@ -73,6 +73,10 @@ final class PluginRunner implements PluginQueue.Handler {
         return interests.early() && isInAHurry.getAsBoolean();
     }
 
+    String threadName() {
+        return thread.getName();
+    }
+
     void beginStop() {
         isStopping = true;
         LockSupport.unpark(thread);

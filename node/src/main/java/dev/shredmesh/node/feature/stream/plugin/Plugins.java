@@ -83,6 +83,14 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
         return false;
     }
 
+    /** The threads of the plugins that are in a hurry just now. */
+    public List<String> threadsInAHurry() {
+        return Arrays.stream(runners)
+                .filter(PluginRunner::isInAHurry)
+                .map(PluginRunner::threadName)
+                .toList();
+    }
+
     /** A plugin that does nothing with the events that these take. */
     public Optional<Plugin> standIn() {
         if (runners.length == 0) {
