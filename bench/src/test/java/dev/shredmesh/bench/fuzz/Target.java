@@ -2,6 +2,7 @@ package dev.shredmesh.bench.fuzz;
 
 import dev.shredmesh.node.feature.finality.RanksTarget;
 import dev.shredmesh.node.feature.journal.JournalTarget;
+import dev.shredmesh.node.feature.leader.RpcTarget;
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.transfer.file.disk.CheckpointTarget;
 import dev.shredmesh.transfer.link.connection.FrameTarget;
@@ -33,6 +34,7 @@ enum Target {
     ENV(TextTargets::env),
     SCHEDULE(TextTargets::schedule),
     STAKES(TextTargets::stakes),
+    RPC(RpcTarget::new),
     RANKS(RanksTarget::new),
     KEY(TextTargets::key);
 

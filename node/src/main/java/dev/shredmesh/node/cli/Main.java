@@ -16,6 +16,7 @@ import dev.shredmesh.node.cli.file.SnapshotCommand;
 import dev.shredmesh.node.cli.file.TransfersCommand;
 import dev.shredmesh.node.cli.link.PeerCommand;
 import dev.shredmesh.node.cli.link.RelayCommand;
+import dev.shredmesh.node.cli.watch.WatchCommand;
 import dev.shredmesh.node.platform.telemetry.Version;
 import dev.shredmesh.node.settings.UserException;
 import java.io.PrintWriter;
@@ -31,6 +32,7 @@ import picocli.CommandLine.Command;
         versionProvider = Main.VersionLine.class,
         subcommands = {
             RunCommand.class,
+            WatchCommand.class,
             DemoCommand.class,
             ConfigCommand.class,
             StatusCommand.class,

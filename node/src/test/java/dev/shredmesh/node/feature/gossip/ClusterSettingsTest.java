@@ -3,12 +3,15 @@ package dev.shredmesh.node.feature.gossip;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.shredmesh.node.hotpath.FeedSettings;
 import dev.shredmesh.node.platform.net.NetworkSettings;
 import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.net.IpLiteral;
 import java.net.Inet4Address;
 import java.util.Arrays;
+import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -45,6 +48,21 @@ class ClusterSettingsTest {
         assertThatThrownBy(() -> read(lines.split(" ")))
                 .isInstanceOf(UserException.class)
                 .hasMessageContaining(message);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "127.0.0.1:8001, , 0, true",
+        "localhost:8000, , 0, true",
+        "a.invalid:8001, , 1, true",
+        "127.0.0.1:8001, 0.0.0.0:8001, 1, false",
+        ", , 1, false"
+    })
+    void theDefaultFeedGivesWayToAValidator(String entrypoint, String bind, int binds, boolean isOptional) {
+        FeedSettings feeds = FeedSettings.of(Settings.of(Map.of(
+                "SOF_GOSSIP_ENTRYPOINT", Objects.toString(entrypoint, ""), "SOF_BIND", Objects.toString(bind, ""))));
+        assertThat(feeds.binds()).hasSize(binds);
+        assertThat(feeds.isBindOptional()).isEqualTo(isOptional);
     }
 
     private static ClusterSettings read(String... lines) {

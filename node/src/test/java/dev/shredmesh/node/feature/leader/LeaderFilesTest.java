@@ -9,7 +9,10 @@ import dev.shredmesh.node.platform.settings.WatchedFile;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.key.Pubkey;
 import dev.shredmesh.wire.leader.LeaderSchedule;
+import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -17,6 +20,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -29,6 +33,33 @@ class LeaderFilesTest {
 
     @TempDir
     Path folder;
+
+    @Test
+    void theCacheThatTheFirstReleaseWroteOpensWhole() throws IOException {
+        try (InputStream released = getClass().getResourceAsStream("leaders-v1.cache")) {
+            Files.copy(released, folder.resolve(StoredView.FILE_NAME));
+        }
+        Pubkey first = Pubkey.parse("11AMA4mnNbsrPQeuoNN7uiZVJZtqEzQHrTfa5vnbcjk");
+        Pubkey second = Pubkey.parse("Vote111111111111111111111111111111111111111");
+        ClusterView view = new StoredView(folder).load();
+        assertThat(LongStream.of(63, 64, 96, 128, 191, 192).mapToObj(view::leaderOf))
+                .containsExactly(null, first, second, first, second, null);
+        assertThat(view.stakes()).isEqualTo(Map.of(first, (1L << 53) + 1));
+    }
+
+    /** Its first line is bad too, so the error shows that nothing was parsed. */
+    @Test
+    @Tag("slow")
+    void tenEpochsAreRefusedBeforeTheyAreParsed() throws IOException {
+        Path file = folder.resolve("f");
+        byte[] line = (A + "\n").getBytes(UTF_8);
+        try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
+            for (int slot = 0; slot < 10 * 432_000; slot++) {
+                out.write(line);
+            }
+        }
+        assertThatThrownBy(() -> ScheduleFile.load(file)).hasMessageContaining("more than 4194304 slots");
+    }
 
     @ParameterizedTest
     @ValueSource(

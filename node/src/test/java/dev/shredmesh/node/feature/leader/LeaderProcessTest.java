@@ -1,11 +1,14 @@
 package dev.shredmesh.node.feature.leader;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.shredmesh.node.Node;
 import dev.shredmesh.node.fixture.NodeProcess;
 import dev.shredmesh.node.fixture.UdpProbe;
 import dev.shredmesh.node.platform.rpc.RpcClient;
+import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.wire.leader.ClusterChanges;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
@@ -48,6 +51,24 @@ class LeaderProcessTest {
                         .doesNotContain(FakeCluster.API_KEY);
             }
         }
+    }
+
+    @Test
+    void aReloadReplacesTheUrlAndCannotRemoveIt() {
+        try (FakeCluster old = new FakeCluster();
+                FakeCluster fresh = new FakeCluster();
+                Node node = new Node(settingsWith(old.url())).start()) {
+            fresh.slot = 100_000;
+            node.host().reloads().reload(settingsWith(fresh.url()));
+            await().atMost(NodeProcess.PATIENCE)
+                    .until(() -> node.host().metrics().value("sof_leader_last_known_slot") > 100_000);
+            assertThatThrownBy(() -> node.host().reloads().reload(settingsWith("")))
+                    .hasMessageContaining("needs a restart");
+        }
+    }
+
+    private Settings settingsWith(String url) {
+        return Settings.of(NodeProcess.settings(folder, Map.of("SOF_RPC_URL", url, "SOF_BIND", "off")));
     }
 
     @Test
