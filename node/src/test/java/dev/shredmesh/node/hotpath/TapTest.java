@@ -142,6 +142,46 @@ class TapTest {
         }
     }
 
+    @Test
+    void aTakeOverLosesAndRepeatsNoShredOfATapOrAGroup(@TempDir Path dir) throws IOException {
+        hosts.plug("eth0", "");
+        hosts.chain.writeSchedule(dir.resolve("leaders"), 4000);
+        Map<String, String> settings = Map.of(
+                "SOF_TAP",
+                "eth0:8002",
+                "SOF_MULTICAST",
+                FAR + "@232.1.1.1:7733",
+                "SOF_MULTICAST_INTERFACE",
+                "eth0",
+                "SOF_LEADER_SCHEDULE",
+                dir.resolve("leaders").toString(),
+                "SOF_FORWARD_TO",
+                hosts.sink.toString());
+        List<byte[]> sent = new ArrayList<>();
+        Runnable feed = () -> {
+            for (String to : List.of(TVU, "232.1.1.1:7733")) {
+                List<byte[]> shreds = hosts.fresh().subList(0, 2);
+                hosts.send(hosts.far, FAR, "eth0", to, shreds);
+                sent.addAll(shreds);
+            }
+        };
+
+        NodeProcess old = hosts.keep(NodeProcess.launch(hosts.near.prefix(), dir, settings))
+                .awaitStarted();
+        ProcessHandle retiring = ProcessHandle.of(old.pid()).orElseThrow();
+        NodeProcess next =
+                hosts.keep(hosts.near.call(() -> NodeProcess.launchWith(dir, settings, "run", "--take-over")));
+        WiredHosts.until(() -> {
+            feed.run();
+            assertThat(retiring.isAlive()).as(next::log).isFalse();
+        });
+        feed.run();
+
+        assertThat(old.awaitExit()).isZero();
+        assertThat(hosts.sink.awaitReceived(sent.size())).containsExactlyInAnyOrderElementsOf(sent);
+        assertThat(next.awaitStarted().status().get("warnings").toString()).doesNotContain("hears nothing");
+    }
+
     /** Two file capabilities let it use the build's files and the test's. */
     private List<String> asNobody(String moreCapabilities) {
         String capabilities = "+dac_override,+fowner" + moreCapabilities;
