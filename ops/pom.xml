@@ -97,8 +97,7 @@
               <controlDir>${project.basedir}/package/debian</controlDir>
               <skipPOMs>false</skipPOMs>
               <attach>false</attach>
-              <!-- Jars are compressed already. -->
-              <compression>none</compression>
+              <compression>gzip</compression>
               <dataSet>
                 <data>
                   <type>directory</type>
