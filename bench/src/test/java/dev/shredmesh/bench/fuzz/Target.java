@@ -1,8 +1,10 @@
 package dev.shredmesh.bench.fuzz;
 
 import dev.shredmesh.node.feature.finality.RanksTarget;
+import dev.shredmesh.node.feature.grpc.yellowstone.SubscribeTarget;
 import dev.shredmesh.node.feature.journal.JournalTarget;
 import dev.shredmesh.node.feature.leader.RpcTarget;
+import dev.shredmesh.node.feature.lookup.TableTargets;
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.transfer.file.disk.CheckpointTarget;
 import dev.shredmesh.transfer.link.connection.FrameTarget;
@@ -36,7 +38,12 @@ enum Target {
     STAKES(TextTargets::stakes),
     RPC(RpcTarget::new),
     RANKS(RanksTarget::new),
-    KEY(TextTargets::key);
+    KEY(TextTargets::key),
+    TOKENS(TextTargets::tokens),
+    SUBSCRIBE(SubscribeTarget::new),
+    TABLE(TableTargets::account),
+    TABLES(TableTargets::file),
+    CONTROL(ControlTarget::new);
 
     @SuppressWarnings("ImmutableEnumChecker") // A constructor.
     private final Supplier<FuzzTarget> maker;

@@ -2,6 +2,7 @@ package dev.shredmesh.bench.fuzz;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.shredmesh.node.feature.grpc.access.TokenFile;
 import dev.shredmesh.node.feature.leader.LeaderService;
 import dev.shredmesh.node.feature.leader.ScheduleFile;
 import dev.shredmesh.node.platform.settings.HostPort;
@@ -60,6 +61,10 @@ final class TextTargets implements FuzzTarget {
                 file -> new LeaderService(Settings.of(Map.of("SOF_STAKES", file.toString()))).stakes(),
                 "{\"result\":{\"current\":[{\"nodePubkey\":\"" + KEY
                         + "\",\"activatedStake\":1,\"x\":[[1]]}],\"delinquent\":[]}}");
+    }
+
+    static FuzzTarget tokens() {
+        return new TextTargets(TokenFile::read, "# c\nbot:0123456789abcdef\n\ndesk:fedcba9876543210\n");
     }
 
     static FuzzTarget key() {
