@@ -101,7 +101,7 @@ public final class Node implements AutoCloseable {
                         .validatorIdentity()
                         .equals(Optional.of(dataDir.identity().pubkey()))) {
             throw settings.invalid(
-                    "SOF_IDENTITY", "this is the key of SOF_VALIDATOR_IDENTITY; give the node a key of its own");
+                    "SOF_VALIDATOR_IDENTITY", "SOF_IDENTITY holds this key; give the node a key of its own");
         }
     }
 

@@ -36,11 +36,14 @@ import org.slf4j.LoggerFactory;
  * real one, relays synthetic traffic. Its cache is tiny, so that every ring and table goes round.
  */
 final class WarmUp implements AutoCloseable {
-    /** By then the JIT is watching, and sees the next understudy do what a node does only once: start, and meet its first shred. */
-    private static final int FIRST_ACT_SHREDS = 4000;
+    /**
+     * A fresh understudy begins after each of these many shreds, so that the JIT sees what a node does only once: start, and
+     * meet its first sender and slot. Code that runs for each shred is watched by the first, and for each set by the second.
+     */
+    private static final int[] ACT_ENDS = {4000, 120_000};
 
-    /** Enough for what runs once for each set to be compiled. */
-    private static final int MIN_SHREDS = 400_000;
+    /** Enough for what runs once for each set to be compiled after that. */
+    private static final int MIN_SHREDS = 500_000;
 
     /** The compilers never quite stop: they are quiet when they work less than a fifth of the time. */
     private static final long QUIET_COMPILE_MS = 60;
@@ -140,8 +143,10 @@ final class WarmUp implements AutoCloseable {
     private long rehearse(Path directory) throws IOException {
         IoUtil.delete(directory.toFile(), true);
         try (WarmUpTraffic traffic = new WarmUpTraffic()) {
-            act(traffic, directory.resolve("first"), () -> traffic.forwarded() >= FIRST_ACT_SHREDS);
-            act(traffic, directory.resolve("second"), () -> areCompilersQuiet() && traffic.forwarded() >= MIN_SHREDS);
+            for (int end : ACT_ENDS) {
+                act(traffic, directory.resolve("until-" + end), () -> traffic.forwarded() >= end);
+            }
+            act(traffic, directory.resolve("last"), () -> areCompilersQuiet() && traffic.forwarded() >= MIN_SHREDS);
             return traffic.forwarded();
         } finally {
             IoUtil.delete(directory.toFile(), true);

@@ -158,6 +158,7 @@ public final class Admission {
     public int betweenReads(long nowNs) {
         window.lapse(nowNs);
         ring.expire(nowNs);
+        ring.prefetch();
         if (!guard.poll(shred, deferredArrival)) {
             return 0;
         }

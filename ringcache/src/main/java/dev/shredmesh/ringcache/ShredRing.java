@@ -5,6 +5,7 @@ import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.ShredView;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import org.agrona.BitUtil;
 import org.agrona.BufferUtil;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -35,6 +36,9 @@ final class ShredRing {
     private int oldest;
     private int next;
     private int size;
+
+    @SuppressWarnings("UnusedVariable") // Keeps the compiler from dropping the reads.
+    private int prefetched;
 
     ShredRing(int capacity, long windowNs, Metrics metrics) {
         this.cells = new UnsafeBuffer(BufferUtil.allocateDirectAligned(capacity * CELL_LENGTH, 64));
@@ -71,6 +75,15 @@ final class ShredRing {
         for (int count = 0; count < EXPIRIES_PER_CALL && size > 0 && isExpired(oldest, nowNs); count++) {
             evictOldest(expired);
         }
+    }
+
+    /** Reads the next cell, so that the next shred waits for neither memory nor the page tables. */
+    void prefetch() {
+        int sum = 0;
+        for (int at = 0; at < CELL_LENGTH; at += BitUtil.CACHE_LINE_LENGTH) {
+            sum += cells.getByte(offsetOf(next) + at);
+        }
+        prefetched = sum;
     }
 
     void clear() {

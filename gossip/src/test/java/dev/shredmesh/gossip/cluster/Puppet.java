@@ -80,6 +80,16 @@ final class Puppet {
                 .putLong(0));
     }
 
+    /** A NodeInstance, a kind that validators no longer take. */
+    byte[] retired() {
+        return sign(ByteBuffer.allocate(100)
+                .order(LITTLE_ENDIAN)
+                .putInt(ValueKind.NODE_INSTANCE.tag())
+                .put(key().toBytes())
+                .putLong(wallMs())
+                .putLong(wallMs()));
+    }
+
     /** An EpochSlots of some 700 bytes. */
     byte[] cargo(int index) {
         ByteBuffer data = begin(ValueKind.EPOCH_SLOTS, index)

@@ -8,7 +8,6 @@ import dev.shredmesh.gossip.codec.MessageWriter;
 import dev.shredmesh.gossip.codec.ValueView;
 import dev.shredmesh.wire.fixture.TestKeys;
 import dev.shredmesh.wire.key.Pubkey;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -37,11 +36,7 @@ class PushTest extends OneNode {
     void whatAValidatorWouldRefuseIsNeverPassedOn() {
         List<Puppet> members = members(2);
         Puppet origin = members.get(0);
-        byte[] record = origin.record();
-        byte[] extended = Arrays.copyOf(record, record.length + 2);
-        extended[record.length - 1] = 1;
-        System.arraycopy(origin.signer.sign(extended, 64, extended.length - 64), 0, extended, 0, 64);
-        origin.push(extended);
+        origin.push(origin.retired());
         runMs(500);
         assertThat(node.count(ValueFate.UNFORWARDABLE)).isOne();
         assertThat(members.get(1).valuesHeard(MessageType.PUSH, origin.key())).isEmpty();

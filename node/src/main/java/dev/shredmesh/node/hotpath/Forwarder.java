@@ -40,7 +40,15 @@ final class Forwarder {
         }
     }
 
+    /** From any thread. */
+    boolean fansOut() {
+        return routes.length > 2;
+    }
+
     void flush() {
+        if (dataCount + codeCount == 0) {
+            return;
+        }
         long phase = sending.writerCriticalSectionEnter();
         try {
             for (Destination.Route route : routes) {

@@ -54,21 +54,22 @@ public final class HotPath implements AutoCloseable {
         this.settings = settings;
         this.metrics = metrics;
         ThreadSettings threads = settings.threads;
+        boolean isShared = threads.threading() == ThreadSettings.Threading.SHARED;
         sources = new Sources(settings.cache.maxShreds(), metrics);
-        receiver = new Receiver(threads, network, metrics);
         latency = new Latency(metrics);
         Forwarder forwarder = new Forwarder(latency);
+        receiver = new Receiver(threads, forwarder::fansOut, network, metrics);
         destinations = new Destinations(forwarder, network, NameResolver.system(), metrics);
         relay = new Relay(
                 listener -> new Admission(
                         cache, leaders, self, Ed25519.fastest().newVerifier(), listener, metrics, System.nanoTime()),
                 forwarder,
+                isShared ? receiver::isOnLast : () -> false,
                 sources,
                 pulse,
                 metrics);
         feeds = new Feeds(settings.feeds, network, sources, relay::onRefused, metrics);
         settings.shredVersion.ifPresent(relay.admission::shredVersion);
-        boolean isShared = threads.threading() == ThreadSettings.Threading.SHARED;
         inlet = isShared
                 ? new SharedInlet(receiver, this::onDatagram, relay::flush)
                 : new DedicatedInlet(receiver, this::onDatagram, threads, metrics);

@@ -13,26 +13,33 @@ import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /** Reads the sockets that take shreds, one batch from each in turn, so that a flood on one cannot shut out another. */
 final class Receiver implements AutoCloseable {
-    /** While the relay keeps up it reads this few at a time, so that the head of a burst does not wait for its tail. */
-    private static final int SIP = 16;
+    /**
+     * While the relay keeps up, a burst is read in sips, so that its head does not wait for its tail. They begin with this
+     * many, and grow. A send to many destinations costs more, and is worth twice as many.
+     */
+    private static final int SIP = 8;
 
     private static final long HALTED_NAP_NS = 50_000;
 
     private final List<Ingress> ingresses = new CopyOnWriteArrayList<>();
     private final ThreadSettings settings;
+    private final BooleanSupplier fansOut;
     private final Poller poller;
     private final Arrival arrival = new Arrival();
     private final Counter packets;
     private Ingress[] turns = {};
     private boolean isBehind;
+    private boolean isOnLast;
     private volatile boolean isHalted;
     private volatile boolean isStill;
 
-    Receiver(ThreadSettings settings, Network network, Metrics metrics) {
+    Receiver(ThreadSettings settings, BooleanSupplier fansOut, Network network, Metrics metrics) {
         this.settings = settings;
+        this.fansOut = fansOut;
         this.poller = network.newPoller();
         this.packets = packetCounter(metrics);
         metrics.family(
@@ -77,6 +84,11 @@ final class Receiver implements AutoCloseable {
         }
         isBehind = total >= settings.batchSize();
         return total;
+    }
+
+    /** For the handler: whether its datagram is the last of its read. */
+    boolean isOnLast() {
+        return isOnLast;
     }
 
     /** Notes which sockets are ready, having waited this long at most for one. */
@@ -130,10 +142,12 @@ final class Receiver implements AutoCloseable {
     }
 
     private int drain(Ingress ingress, ShredQueue.RecordHandler handler, Runnable afterRead) {
-        int limit = isBehind ? settings.batchSize() : Math.min(SIP, settings.batchSize());
+        int sip = isBehind ? settings.batchSize() : fansOut.getAsBoolean() ? 2 * SIP : SIP;
         int total = 0;
+        int limit;
         int count;
         do {
+            limit = Math.min(settings.batchSize(), Math.max(sip, total));
             count = read(ingress, limit, handler);
             if (count > 0) {
                 afterRead.run();
@@ -149,8 +163,10 @@ final class Receiver implements AutoCloseable {
         packets.add(count);
         for (int i = 0; i < count; i++) {
             batch.source(i, arrival.set(ingress.origin(), batch.arrivalNs(i)).source());
+            isOnLast = i == count - 1;
             handler.onRecord(ingress.id(), batch.buffer(), batch.offset(i), batch.length(i), arrival);
         }
+        isOnLast = false;
         return count;
     }
 }

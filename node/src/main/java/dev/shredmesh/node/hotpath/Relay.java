@@ -8,6 +8,7 @@ import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.Arrival;
 import dev.shredmesh.wire.shred.DropReason;
 import dev.shredmesh.wire.shred.ShredView;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import org.agrona.DirectBuffer;
 import org.agrona.collections.ArrayUtil;
@@ -23,6 +24,7 @@ final class Relay implements AdmissionListener {
     final Admission admission;
 
     private final Forwarder forwarder;
+    private final BooleanSupplier isLastOfRead;
     private final Sources sources;
     private final Pulse pulse;
     private final EnumCounters<DropReason> drops;
@@ -32,10 +34,12 @@ final class Relay implements AdmissionListener {
     Relay(
             Function<AdmissionListener, Admission> admission,
             Forwarder forwarder,
+            BooleanSupplier isLastOfRead,
             Sources sources,
             Pulse pulse,
             Metrics metrics) {
         this.forwarder = forwarder;
+        this.isLastOfRead = isLastOfRead;
         this.sources = sources;
         this.pulse = pulse;
         this.drops = Admission.dropCounters(metrics);
@@ -61,6 +65,10 @@ final class Relay implements AdmissionListener {
     @Override
     public void onShred(AdmittedShred admitted) {
         forwarder.add(admitted);
+        if (isLastOfRead.getAsBoolean() && !admitted.isRebuilt()) {
+            // Nothing is left to send it with, so it need not wait for the book-keeping.
+            forwarder.flush();
+        }
         for (AdmissionListener listener : listeners) {
             listener.onShred(admitted);
         }
@@ -98,10 +106,8 @@ final class Relay implements AdmissionListener {
 
     @Override
     public void flush() {
-        if (unflushed > 0) {
-            unflushed = 0;
-            forwarder.flush();
-        }
+        unflushed = 0;
+        forwarder.flush();
         // Even with no new shred: a duplicate may have given the mesh something to send.
         for (AdmissionListener listener : listeners) {
             listener.flush();

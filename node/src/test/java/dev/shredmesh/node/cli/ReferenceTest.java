@@ -60,6 +60,7 @@ class ReferenceTest {
                 Map.of(
                         "SOF_LEADER_SCHEDULE", leaders.toString(),
                         "SOF_FORWARD_TO", "127.0.0.1:9",
+                        "SOF_RPC_URL", "http://127.0.0.1:9",
                         "SOF_GOSSIP_PORT", "0",
                         "SOF_PUBLIC_IP", "127.0.0.1",
                         "SOF_GRPC_BIND", "127.0.0.1:0",

@@ -62,6 +62,11 @@ final class RpcSource implements Agent {
     private List<RpcServer> servers;
     private Optional<EpochSchedule> toldSchedule = Optional.empty();
     private Progress live;
+
+    /** The last server to show {@link #genesis}. */
+    private @Nullable RpcServer witness;
+
+    private @Nullable String formerGenesis;
     private volatile @Nullable EpochSchedule epochSchedule;
     private volatile Optional<String> genesis = Optional.empty();
     private volatile long slot = -1;
@@ -159,9 +164,13 @@ final class RpcSource implements Agent {
             duties.forEach(Duty::hurry);
         }
         live = live.to(liveSlot.getAsLong(), clock.nanoTime());
-        if (clock.nanoTime() - live.sinceNs >= SILENT_POLL_NS) {
+        if (isSilent()) {
             duties.get(0).waitAtMost(SILENT_POLL_NS);
         }
+    }
+
+    private boolean isSilent() {
+        return clock.nanoTime() - live.sinceNs >= SILENT_POLL_NS;
     }
 
     private void learnAgain() {
@@ -193,8 +202,14 @@ final class RpcSource implements Agent {
         return isWhole ? waitNs : Math.min(waitNs, SILENT_POLL_NS);
     }
 
-    private void follow(String hash, RpcServer server) {
+    /** A new genesis costs all that the node knows, so a fallback server that lags behind a reset is not believed. */
+    private void follow(String hash, RpcServer server) throws IOException {
         if (genesis.isPresent() && !genesis.get().equals(hash)) {
+            boolean contradictsAnother = witness != null && !server.equals(witness) && servers.contains(witness);
+            if (contradictsAnother && (hash.equals(formerGenesis) || !isSilent())) {
+                throw new IOException("it is on another genesis");
+            }
+            formerGenesis = genesis.get();
             LOG.warn("The cluster at {} has a new genesis, so all that was known of the old one is dropped", server);
             view = ClusterView.EMPTY;
             epochSchedule = null;
@@ -204,6 +219,7 @@ final class RpcSource implements Agent {
             changed.poll();
         }
         genesis = Optional.of(hash);
+        witness = server;
     }
 
     /** False if the next epoch is not to be had yet. */

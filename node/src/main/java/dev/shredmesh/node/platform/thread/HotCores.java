@@ -113,7 +113,7 @@ public final class HotCores implements Agent {
     private Duty review() {
         try {
             CoreLoad now = CoreLoad.read(cores.nextSetBit(0), hotThreads());
-            boolean gives = last != null && isWarm.getAsBoolean() && rightOfWay.isGivenAfter(now.since(last));
+            boolean gives = last != null && rightOfWay.isGivenAfter(now.since(last)) && isWarm.getAsBoolean();
             last = now;
             if (gives && !isGiven) {
                 give();

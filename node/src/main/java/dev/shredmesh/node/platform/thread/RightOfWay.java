@@ -9,28 +9,25 @@ import java.util.concurrent.TimeUnit;
  * thread that cannot run, and a relay that is slow for want of compiled code never lets the compiler make it fast.
  */
 final class RightOfWay {
-    private static final double STARVED_BELOW = 0.04;
+    private static final double STARVED_BELOW = 0.02;
     private static final double CROWDED_ABOVE = 0.25;
     private static final long RELIEF_NS = TimeUnit.SECONDS.toNanos(3);
 
     /** Over a longer time the process was suspended, and the figures say nothing. */
     private static final long LONGEST_PERIOD_NS = TimeUnit.MILLISECONDS.toNanos(1500);
 
+    private boolean isCrowded = true;
     private boolean isGiven;
     private long reliefLeftNs;
 
     /** Takes the last second or so. */
     boolean isGivenAfter(CoreLoad period) {
         reliefLeftNs -= period.elapsedNs();
-        if (period.elapsedNs() > LONGEST_PERIOD_NS) {
-            return isGiven;
+        if (period.elapsedNs() <= LONGEST_PERIOD_NS) {
+            isCrowded = period.foreign() > CROWDED_ABOVE;
+            reliefLeftNs = period.leftOver() < STARVED_BELOW ? RELIEF_NS : reliefLeftNs;
         }
-        if (period.leftOver() < STARVED_BELOW) {
-            isGiven = false;
-            reliefLeftNs = RELIEF_NS;
-        } else if (reliefLeftNs <= 0 && period.foreign() < CROWDED_ABOVE) {
-            isGiven = true;
-        }
+        isGiven = reliefLeftNs <= 0 && (isGiven || !isCrowded);
         return isGiven;
     }
 }

@@ -247,6 +247,41 @@ class RpcSourceTest {
     }
 
     @Test
+    void aFallbackThatMissedTheResetDoesNotTakeTheNodeBack() {
+        try (FakeCluster behind = new FakeCluster()) {
+            RpcSource source = source(cluster.url(), behind.url());
+            source.doWork();
+            cluster.genesis = "second";
+            cluster.slot = 100_000;
+            after(Duration.ofSeconds(3), source);
+            cluster.close();
+            after(Duration.ofSeconds(3), source);
+            assertThat(problems(source)).contains("it is on another genesis");
+            assertCovers(source, 100_000, 100_100);
+            assertThat(changes.count()).isOne();
+        }
+    }
+
+    @Test
+    void aFallbackOfAnotherClusterIsRefusedWhileShredsPass() {
+        try (FakeCluster other = new FakeCluster()) {
+            other.genesis = "other";
+            RpcSource source = new RpcSource(
+                    FakeCluster.clientOf(() -> nowNs, cluster.url(), other.url()),
+                    false,
+                    data,
+                    changes,
+                    () -> nowNs,
+                    () -> nowNs);
+            source.doWork();
+            cluster.close();
+            after(Duration.ofMinutes(1), source);
+            assertThat(problems(source)).contains("it is on another genesis");
+            assertThat(changes.count()).isZero();
+        }
+    }
+
+    @Test
     void aNewShredVersionHasTheLeadersFetchedAgainAtOnce() {
         cluster.leaders = slot -> TestKeys.cheapSigner(99).pubkey();
         RpcSource source = source(cluster.url());
