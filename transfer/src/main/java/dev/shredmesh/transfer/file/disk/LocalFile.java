@@ -50,11 +50,6 @@ public record LocalFile(Path path, FileEntry entry, long inode, long changedNs) 
         }
     }
 
-    /** Whether the later one is the same file, and no shorter. */
-    boolean mayHaveGrownTo(LocalFile later) {
-        return later.inode == inode && later.entry.size() >= entry.size();
-    }
-
     private static <T> T get(Map<String, Object> attributes, String name, Class<T> type) {
         return type.cast(Objects.requireNonNull(attributes.get(name)));
     }

@@ -15,7 +15,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param skipped how many links, devices, pipes and sockets were left out
  */
-public record SourceTree(List<LocalFile> files, FileTable table, int skipped) {
+public record SourceTree(List<LocalFile> files, FileTable table, int skipped, Growth growth) {
     /** A link is followed only if it is the path itself. */
     public static SourceTree of(Path path) throws IOException {
         Path real = path.toRealPath();
@@ -33,25 +32,25 @@ public record SourceTree(List<LocalFile> files, FileTable table, int skipped) {
         }
         Walk walk = new Walk(real, name.toString());
         Files.walkFileTree(real, walk);
+        Growth growth = Files.isDirectory(real) ? Growth.of(walk.files) : Growth.NONE;
         List<LocalFile> sorted = walk.files.stream()
                 .map(file -> Map.entry(file.entry().path().getBytes(StandardCharsets.UTF_8), file))
                 .sorted(Map.Entry.comparingByKey(Arrays::compareUnsigned))
                 .map(Map.Entry::getValue)
                 .toList();
         return new SourceTree(
-                sorted, new FileTable(sorted.stream().map(LocalFile::entry).toList()), walk.skipped);
+                sorted, new FileTable(sorted.stream().map(LocalFile::entry).toList()), walk.skipped, growth);
     }
 
     public FileSpan open() {
         return FileSpan.reading(table, file -> files.get(file).path());
     }
 
-    /** Whether every file is still as it was listed, or in a folder, at most longer. */
+    /** Whether every file is still as it was listed, or in a folder, has only been added to. */
     public boolean stillHolds() throws IOException {
         for (LocalFile file : files) {
-            Optional<LocalFile> now = file.now();
-            if (!now.equals(Optional.of(file))
-                    && (table.isOneFile() || now.filter(file::mayHaveGrownTo).isEmpty())) {
+            LocalFile now = file.now().orElse(null);
+            if (!file.entry().isDirectory() && !file.equals(now) && (now == null || !growth.explains(file, now))) {
                 return false;
             }
         }

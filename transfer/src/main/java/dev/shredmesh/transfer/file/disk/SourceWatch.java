@@ -3,20 +3,21 @@ package dev.shredmesh.transfer.file.disk;
 import dev.shredmesh.transfer.file.chunk.Chunk;
 import dev.shredmesh.transfer.file.chunk.Unpacker;
 import dev.shredmesh.transfer.file.engine.Failure;
+import dev.shredmesh.transfer.file.hash.Blake3;
 import java.io.IOException;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.Optional;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Makes sure that each file of a send goes as it stood. A file is looked at as soon as it has been read, and what befalls
- * it later does not matter. One in a folder that has been touched by then is read again, and passes if the bytes that were
- * sent are still its first, as in a log. Any other change fails the send, and names the file. One thread at a time.
+ * it later does not matter. One that has been touched by then passes only if its {@link Growth} explains that, and a log
+ * only if it also reads as it was sent. Any other change fails the send, and names the file. One thread at a time.
  */
 public final class SourceWatch {
-    /** The chunks that hold bytes of the files that have not been looked at. */
-    private final Deque<Chunk> unchecked = new ArrayDeque<>();
+    /** What has been sent of the file being read, if it is a log: the chunks, cut down to its own bytes. */
+    private final List<Chunk> pieces = new ArrayList<>();
 
     private final SourceTree source;
     private final FileSpan span;
@@ -29,10 +30,16 @@ public final class SourceWatch {
         this.span = span;
     }
 
-    /** Takes every chunk, in order. Throws a {@link Failure} if a file that ends in it has changed. */
-    public void onRead(Chunk chunk) throws IOException {
-        if (!source.table().isOneFile()) {
-            unchecked.add(chunk);
+    /** Takes every chunk, in order, with its bytes. Throws a {@link Failure} if a file that ends in it has changed. */
+    public void onRead(Chunk chunk, ByteBuffer raw) throws IOException {
+        for (long at = chunk.offset(); at < chunk.end(); ) {
+            checkUpTo(at);
+            int size = (int) (Math.min(chunk.end(), source.table().startOf(nextFile + 1)) - at);
+            if (source.growth().isLog(source.files().get(nextFile))) {
+                ByteBuffer own = raw.slice((int) (at - chunk.offset()), size);
+                pieces.add(size == chunk.size() ? chunk : new Chunk(chunk.index(), at, size, Blake3.of(own)));
+            }
+            at += size;
         }
         checkUpTo(chunk.end());
     }
@@ -50,33 +57,28 @@ public final class SourceWatch {
 
     private void checkUpTo(long offset) throws IOException {
         for (; nextFile < source.files().size() && source.table().startOf(nextFile + 1) <= offset; nextFile++) {
-            while (!unchecked.isEmpty()
-                    && unchecked.element().end() <= source.table().startOf(nextFile)) {
-                unchecked.remove();
-            }
             check(source.files().get(nextFile));
+            pieces.clear();
         }
     }
 
     private void check(LocalFile file) throws IOException {
-        Optional<LocalFile> now = file.now();
-        if (file.entry().isDirectory() || now.equals(Optional.of(file))) {
+        LocalFile now = file.now().orElse(null);
+        if (file.entry().isDirectory() || file.equals(now)) {
             return;
         }
-        if (source.table().isOneFile()
-                || now.filter(file::mayHaveGrownTo).isEmpty()
-                || (file.entry().size() > 0 && !readsTheSame())) {
+        if (now == null || !source.growth().explains(file, now) || !readsTheSame()) {
             throw Failure.changed(file.entry().path());
         }
-        if (now.orElseThrow().entry().size() > file.entry().size() && grownFiles++ == 0) {
+        if (grownFiles++ == 0) {
             firstGrown = file.entry().path();
         }
     }
 
     private boolean readsTheSame() throws IOException {
         try (Unpacker reader = new Unpacker(source.table().chunkSizes())) {
-            for (Chunk chunk : unchecked) {
-                if (!reader.isIn(span, chunk)) {
+            for (Chunk piece : pieces) {
+                if (!reader.isIn(span, piece)) {
                     return false;
                 }
             }

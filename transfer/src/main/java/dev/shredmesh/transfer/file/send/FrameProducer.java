@@ -96,7 +96,7 @@ final class FrameProducer implements Closeable {
         try {
             ByteBuffer raw = message.nioBuffer(CHUNK_HEADER_BYTES, chunker.roomNeeded());
             Chunk chunk = chunker.next(raw);
-            watch.onRead(chunk);
+            watch.onRead(chunk, raw);
             chunkCount++;
             tree.add(chunk.size(), chunk.hash());
             addToStripe(chunk, raw);
