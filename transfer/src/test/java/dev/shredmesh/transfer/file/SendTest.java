@@ -30,6 +30,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SendTest {
@@ -197,6 +198,92 @@ class SendTest {
         assertThat(cluster.failure(transfer)).startsWith("live/2 changed");
         cluster.settle();
         assertThat(bob.received).isEmptyDirectory();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"100, 0, 100", "100, 0, 150", "300000, 0, 300050", "300000, 299999, 300050", "100000, 70000, 100050"})
+    void aFileThatIsRewrittenBeforeItsTurnIsNamed(int size, int changedAt, int newSize) throws IOException {
+        alice.write("live/1", CONTENT);
+        Path later = Files.setLastModifiedTime(alice.write("live/2", new byte[size]), FileTime.fromMillis(0));
+        Transfer transfer = slowly(later.getParent());
+        cluster.untilPercent(transfer, 5);
+
+        byte[] rewritten = new byte[newSize];
+        rewritten[changedAt] = 1;
+        Files.write(later, rewritten);
+
+        assertThat(cluster.failure(transfer)).startsWith("live/2 changed");
+        cluster.settle();
+        assertThat(bob.received).isEmptyDirectory();
+    }
+
+    @Test
+    void aLogThatIsRewrittenInTheMiddleWhileItIsReadIsNamed() throws IOException {
+        Path log = alice.write("live/log", CONTENT);
+        Transfer transfer = slowly(log.getParent());
+        cluster.untilPercent(transfer, 20);
+
+        byte[] rewritten = Arrays.copyOf(CONTENT, CONTENT.length + 1);
+        rewritten[200_000]++;
+        Files.write(log, rewritten);
+
+        assertThat(cluster.failure(transfer)).startsWith("live/log changed");
+    }
+
+    @Test
+    void aLogDoesNotAnswerForItsNeighbour() throws IOException {
+        Path neighbour = alice.write("live/1", new byte[1000]);
+        Path log = alice.write("live/2", CONTENT);
+        Transfer transfer = slowly(log.getParent());
+        cluster.untilPercent(transfer, 5);
+
+        Files.write(neighbour, Cluster.noise(1000, 2));
+        Files.write(log, new byte[1000], StandardOpenOption.APPEND);
+
+        cluster.succeed(transfer);
+        bob.assertReceived("live/1", new byte[1000]);
+        bob.assertReceived("live/2", CONTENT);
+    }
+
+    @Test
+    void aFolderThatIsRewrittenInAnOutageIsListedAgainAndNothingIsLeft() throws IOException {
+        alice.write("live/1", CONTENT);
+        Path later = alice.write("live/2", new byte[100]);
+        Transfer transfer = slowly(later.getParent());
+        cluster.untilPercent(transfer, 20);
+
+        alice.host.disconnect(new LinkFailure(LinkFailure.Kind.LOST, "cut"));
+        Files.write(later, Cluster.noise(150, 2));
+
+        cluster.succeed(transfer);
+        bob.assertReceived("live/2", Cluster.noise(150, 2));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aNewerSendOfAFolderRemovesWhatTheOlderLeftButNotAnothersSend(boolean isOlderOver) throws IOException {
+        Path log = alice.write("live/log", CONTENT);
+        Cluster.Node carol = cluster.node("carol");
+        carol.host.bytesPerSec = 10_000_000;
+        Path namesake = carol.write("live/other", CONTENT).getParent();
+        Transfer anothers = carol.send(namesake, bob);
+        cluster.untilPercent(anothers, 20);
+        Failure cancelled = new Failure(Failure.Kind.CANCELLED, "cancelled");
+        anothers.stop(cancelled);
+        Transfer older = slowly(log.getParent());
+        cluster.untilPercent(older, 20);
+        if (isOlderOver) {
+            older.stop(cancelled);
+            cluster.settle();
+        }
+
+        alice.write("live/next", new byte[1]);
+        cluster.succeed(alice.send(log.getParent(), bob));
+        older.stop(cancelled);
+        cluster.settle();
+
+        assertThat(cluster.succeed(carol.send(namesake, bob)).resumedBytes()).isPositive();
+        bob.assertReceived("live/log", CONTENT);
     }
 
     @Test

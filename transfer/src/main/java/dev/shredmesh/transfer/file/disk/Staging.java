@@ -68,6 +68,21 @@ public final class Staging implements ByteSource, Closeable {
         }
     }
 
+    /** Removes what the origin has left under other keys, unless it is in use. */
+    public static void removeOthers(TargetDirectory destination, Hash origin, Hash key) throws IOException {
+        StagingDirectory.remove(destination, origin, path -> !path.endsWith(key.toString()));
+    }
+
+    /** Removes what the origin has left under this key, unless it is in use. */
+    public static void remove(TargetDirectory destination, Hash origin, Hash key) throws IOException {
+        StagingDirectory.remove(destination, origin, path -> path.endsWith(key.toString()));
+    }
+
+    /** Records who sends what, so that a later send under another key can remove this one. */
+    public void setOrigin(Hash origin) throws IOException {
+        directory.setOrigin(origin);
+    }
+
     /** What to tell the user if the checkpoint could not be used. */
     public @Nullable String warning() {
         return wasDamaged ? "the checkpoint was damaged, so the transfer starts over" : null;

@@ -16,6 +16,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** One transfer's private directory under {@code .shredmesh-partial}, locked against other transfers and nodes. */
@@ -24,6 +25,7 @@ final class StagingDirectory implements Closeable {
 
     private static final Duration ABANDONED_AFTER = Duration.ofDays(7);
     private static final String LOCK = "lock";
+    private static final String ORIGIN = "origin-";
 
     /** Held while directories are made and removed, so that one transfer does not remove another's parent. */
     private static final Object TREE = new Object();
@@ -52,6 +54,24 @@ final class StagingDirectory implements Closeable {
             removeAbandoned(parent);
             return locked;
         }
+    }
+
+    /** Deletes those of the origin whose path passes, unless they are in use. */
+    static void remove(TargetDirectory destination, Hash origin, Predicate<Path> isOutdated) throws IOException {
+        synchronized (TREE) {
+            Path parent = destination.directory().resolve(Staging.DIRECTORY);
+            if (Files.isDirectory(parent, LinkOption.NOFOLLOW_LINKS)) {
+                for (Path other : list(parent)) {
+                    if (isOutdated.test(other) && Files.exists(other.resolve(ORIGIN + origin))) {
+                        removeUnlessLocked(other);
+                    }
+                }
+            }
+        }
+    }
+
+    void setOrigin(Hash origin) throws IOException {
+        Files.write(resolve(ORIGIN + origin), new byte[0]);
     }
 
     Path resolve(String name) {
@@ -131,11 +151,15 @@ final class StagingDirectory implements Closeable {
         for (Path other : list(parent)) {
             if (Files.isDirectory(other, LinkOption.NOFOLLOW_LINKS)
                     && Files.getLastModifiedTime(other).toInstant().isBefore(cutoff)) {
-                Optional<StagingDirectory> abandoned = tryLock(other);
-                if (abandoned.isPresent()) {
-                    abandoned.get().delete();
-                }
+                removeUnlessLocked(other);
             }
+        }
+    }
+
+    private static void removeUnlessLocked(Path path) throws IOException {
+        Optional<StagingDirectory> unused = tryLock(path);
+        if (unused.isPresent()) {
+            unused.get().delete();
         }
     }
 

@@ -41,11 +41,14 @@ public final class Inbox {
         slots.take(peer);
         long ticket = random.nextLong();
         ReceiveAttempt receiver = new ReceiveAttempt(engine, destination, offer, ticket, leg);
+        byTicket.values().forEach(other -> other.onNewer(receiver));
         byTicket.put(ticket, receiver);
         receiver.transfer().whenEnded(() -> {
             slots.release(peer);
             byTicket.remove(ticket);
-            latestByKey.remove(key, receiver);
+            if (latestByKey.remove(key, receiver)) {
+                receiver.removeIfOutdated(key);
+            }
         });
         // A sender that was killed is back before its old streams have timed out.
         ReceiveAttempt older = latestByKey.put(key, receiver);

@@ -10,6 +10,7 @@ import dev.shredmesh.transfer.file.stripe.StripeLayout;
 import dev.shredmesh.transfer.link.Stream;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -75,6 +76,15 @@ record Offer(FileTable table, @Nullable StripeLayout layout, int streams, boolea
         ByteBuf input =
                 Fields.writeText(MessageKind.OFFER.open(), "shredmesh send").writeBytes(sender.toBytes());
         table.entries().forEach(entry -> Fields.writeText(input, entry.path()).writeLong(entry.size()));
+        return hashOf(input);
+    }
+
+    /** Stands for the sender and the name alone, and so stays while a folder's files come and go. */
+    Hash origin(Pubkey sender) {
+        return hashOf(Fields.writeText(Unpooled.buffer().writeBytes(sender.toBytes()), table.name()));
+    }
+
+    private static Hash hashOf(ByteBuf input) {
         try {
             return Blake3.of(ByteBuffer.allocateDirect(input.readableBytes())
                     .put(input.nioBuffer())

@@ -32,6 +32,7 @@ final class ReceiveAttempt {
     private final Engine engine;
     private final TargetDirectory destination;
     private final Offer offer;
+    private final Hash origin;
     private final long ticket;
     private final String peer;
     private final Transfer transfer;
@@ -44,6 +45,7 @@ final class ReceiveAttempt {
     private long queued;
     private long workedOff;
     private int trailers;
+    private boolean isOutdated;
     private boolean isEnded;
 
     /** Only the lane touches it: a stop may come while the reception is still being opened. */
@@ -53,6 +55,7 @@ final class ReceiveAttempt {
         this.engine = engine;
         this.destination = destination;
         this.offer = offer;
+        this.origin = offer.origin(first.stream().peer());
         this.ticket = ticket;
         this.peer = engine.nameOf(first.stream().peer());
         this.throttle = engine.throttle(engine.download());
@@ -76,6 +79,18 @@ final class ReceiveAttempt {
     void open(Hash key) {
         if (!isEnded) {
             lane.submit(() -> openReception(key), this::accept);
+        }
+    }
+
+    /** The sender has offered other files. If they have this one's name, it will not come back for these. */
+    void onNewer(ReceiveAttempt newer) {
+        isOutdated |= origin.equals(newer.origin);
+    }
+
+    /** Once it has ended, and no other attempt has taken over its key. */
+    void removeIfOutdated(Hash key) {
+        if (isOutdated) {
+            lane.finish(() -> Staging.remove(destination, origin, key), () -> {});
         }
     }
 
@@ -132,10 +147,14 @@ final class ReceiveAttempt {
 
     private Reception openReception(Hash key) throws IOException {
         destination.checkWaysTo(offer.table());
+        Staging.removeOthers(destination, origin, key);
         Reception opened = offer.mayCompare() && !Staging.exists(destination, key)
                 ? Comparison.ifAllThere(destination, offer.table())
                 : null;
         toClose = opened != null ? opened : new Assembly(Staging.open(destination, key, offer.table()), offer);
+        if (toClose instanceof Assembly assembly) {
+            assembly.staging().setOrigin(origin);
+        }
         return toClose;
     }
 
