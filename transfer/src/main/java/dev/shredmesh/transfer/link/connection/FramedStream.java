@@ -44,7 +44,6 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     private static final int MAX_SIGNAL_BYTES = 4096;
 
     private static final int READ_BYTES = 256 << 10;
-    private static final long LONG_ROUND_TRIP_NS = TimeUnit.MILLISECONDS.toNanos(10);
     private static final long OPENING_NS = TimeUnit.SECONDS.toNanos(15);
     private static final long LINGER_NS = TimeUnit.MINUTES.toNanos(2);
 
@@ -142,7 +141,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
 
     @Override
     public boolean gainsFromMore() {
-        return SocketTuning.roundTripNs(channel) >= LONG_ROUND_TRIP_NS;
+        return SocketTuning.isDistant(channel);
     }
 
     @Override
@@ -286,6 +285,8 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         if (finish()) {
             if (channel instanceof QuicStreamChannel quic) {
                 quic.shutdown(0);
+            } else {
+                connection.tunnel.doubtWidth();
             }
             // Past the TLS handler, which would wait to say goodbye.
             channel.unsafe().close(channel.voidPromise());

@@ -53,6 +53,7 @@ final class TcpLanes {
     private final Counter refusals;
     private @Nullable SslContext client;
     private @Nullable SslContext server;
+    private boolean hasWarnedOfBbr;
 
     TcpLanes(SecureLinks home) {
         this.home = home;
@@ -192,9 +193,22 @@ final class TcpLanes {
         tls.handshakeFuture().addListener(done -> {
             if (done.isSuccess()) {
                 channel.pipeline().remove(quiet);
+                warnWithoutBbr(channel);
             }
             answer.accept(done.isSuccess() ? Certificates.provenKey(tls.engine(), home.context.verifier()) : null);
         });
+    }
+
+    /** Only now is the round trip known. Asking for BBR again changes nothing where it was granted. */
+    private void warnWithoutBbr(Channel channel) {
+        if (!hasWarnedOfBbr && SocketTuning.isDistant(channel) && !SocketTuning.preferBbr(channel)) {
+            hasWarnedOfBbr = true;
+            LOG.warn(
+                    "the kernel refuses BBR for TCP, so files sent to distant peers such as {} slow down at every lost"
+                            + " packet; run 'modprobe tcp_bbr' and add bbr to the sysctl"
+                            + " net.ipv4.tcp_allowed_congestion_control, or set SOF_TRANSFER_TCP=false",
+                    Addresses.format((InetSocketAddress) channel.remoteAddress()));
+        }
     }
 
     private synchronized SslContext context(boolean isClient) throws SSLException {

@@ -22,11 +22,13 @@ public final class SocketTuning {
     /** Fits the least MTU of IPv6. */
     private static final int NARROW_SEGMENT_BYTES = 1220;
 
+    private static final long LONG_ROUND_TRIP_US = TimeUnit.MILLISECONDS.toMicros(10);
+
     private SocketTuning() {}
 
-    /** CUBIC takes every loss for congestion, and so crawls on a long path that loses one packet in 200. */
-    public static void preferBbr(Channel channel) {
-        trySet(
+    /** CUBIC takes every loss for congestion, and so crawls on a long path that loses one packet in 200. False if refused. */
+    public static boolean preferBbr(Channel channel) {
+        return trySet(
                 channel,
                 CONGESTION,
                 ByteBuffer.allocateDirect(BBR.length).put(BBR).flip());
@@ -37,11 +39,11 @@ public final class SocketTuning {
         trySet(channel, SEGMENT, NARROW_SEGMENT_BYTES);
     }
 
-    /** As the kernel has measured it; 0 unless this is an open TCP connection on epoll. */
-    public static long roundTripNs(Channel channel) {
-        return channel instanceof EpollSocketChannel tcp && tcp.isOpen()
-                ? TimeUnit.MICROSECONDS.toNanos(tcp.tcpInfo().rtt())
-                : 0;
+    /** By the round trip that the kernel has measured; false unless this is an open TCP connection on epoll. */
+    public static boolean isDistant(Channel channel) {
+        return channel instanceof EpollSocketChannel tcp
+                && tcp.isOpen()
+                && tcp.tcpInfo().rtt() >= LONG_ROUND_TRIP_US;
     }
 
     static <T> boolean trySet(Channel channel, ChannelOption<T> option, T value) {

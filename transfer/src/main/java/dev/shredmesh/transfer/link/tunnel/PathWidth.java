@@ -55,6 +55,12 @@ final class PathWidth {
         misses = 0;
     }
 
+    void doubt() {
+        isWide = false;
+        wideTries = 0;
+        probeWide();
+    }
+
     void onSent(int bytes) {
         if (bytes == inUseBytes) {
             wasUsed = true;

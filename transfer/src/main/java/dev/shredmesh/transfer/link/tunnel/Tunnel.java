@@ -99,6 +99,13 @@ public final class Tunnel {
         return width.isWide();
     }
 
+    /** A TCP stream has broken off, as one does when the path narrows. The path counts as narrow until a new probe passes. */
+    public void doubtWidth() {
+        if (!isClosed) {
+            width.doubt();
+        }
+    }
+
     public void send(ByteBuf datagram) {
         width.onSent(datagram.readableBytes());
         route.send(PacketType.DATA, datagram);

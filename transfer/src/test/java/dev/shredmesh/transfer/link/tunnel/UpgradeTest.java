@@ -176,6 +176,24 @@ class UpgradeTest {
     }
 
     @Test
+    void aPathInDoubtIsWideOnlyIfFullPacketsPassAgain() {
+        build(1, Nat.CONE, Nat.NONE);
+        Tunnel tunnel = a.settle(a.dial(new Tunnels.Call(b.key(), b.socket.address, false))).tunnel;
+        net.until(tunnel::isWide, 1);
+
+        net.drop = flight -> flight.body().length > 1400;
+        for (int i = 0; i < 5; i++) {
+            tunnel.doubtWidth();
+            net.run(1);
+            assertThat(tunnel.isWide()).isFalse();
+        }
+
+        net.drop = flight -> false;
+        tunnel.doubtWidth();
+        net.until(tunnel::isWide, 1);
+    }
+
+    @Test
     void aPathThatNarrowsEndsTheConnectionAndALossyOneDoesNot() {
         build(1, Nat.CONE, Nat.NONE);
         SimulatedNode.User call = a.settle(a.dial(new Tunnels.Call(b.key(), b.socket.address, false)));
