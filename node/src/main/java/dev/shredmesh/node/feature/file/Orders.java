@@ -91,7 +91,7 @@ final class Orders {
 
     /** An order that is already under way is joined; one that differs only in its options takes its place, and so does a download that asks other peers for what one waits for. */
     Transfer place(Order order) {
-        BiFunction<String, Boolean, Transfer> starter = starterOf(order, null, 0);
+        BiFunction<String, Boolean, Transfer> starter = starterOf(order, null);
         CompletableFuture<Transfer> placed = new CompletableFuture<>();
         loop.run(() -> place(order, starter, placed));
         Transfer transfer = placed.join();
@@ -105,7 +105,7 @@ final class Orders {
                 if (Instant.ofEpochMilli(entry.activeAtMs())
                         .plus(Retries.PATIENCE)
                         .isAfter(Instant.now())) {
-                    BiFunction<String, Boolean, Transfer> starter = starterOf(entry.order, entry.root, entry.size);
+                    BiFunction<String, Boolean, Transfer> starter = starterOf(entry.order, entry);
                     loop.run(() -> track(entry, starter.apply(entry.id, true)));
                 } else {
                     log.warn("Transfer {} is not taken up again: it has made no progress for a day", entry.id);
@@ -205,7 +205,7 @@ final class Orders {
     }
 
     /** Checks the order here, so that nothing can go wrong with it on the loop. */
-    private BiFunction<String, Boolean, Transfer> starterOf(Order order, @Nullable String savedRoot, long savedSize) {
+    private BiFunction<String, Boolean, Transfer> starterOf(Order order, @Nullable Entry saved) {
         try {
             Order.Upload send = order.send();
             if (send != null) {
@@ -221,22 +221,29 @@ final class Orders {
                 return (id, hasBegun) -> engines.send(id, request, hasBegun);
             }
             Order.Fetch fetch = Objects.requireNonNull(order.download());
-            String root = savedRoot == null ? fetch.root() : savedRoot;
+            String root = saved == null || saved.root == null ? fetch.root() : saved.root;
+            List<String> names = saved == null ? fetch.peers() : remainingOf(fetch.peers(), root != null);
             DownloadRequest request = new DownloadRequest(
                     fetch.name(),
                     root == null ? null : Hash.parse(root),
-                    fetch.peers().stream()
-                            .map(peer -> Shares.keyOf(peers, peer))
-                            .toList(),
+                    names.stream().map(peer -> Shares.keyOf(peers, peer)).toList(),
                     fetch.directory() == null ? receiveDirectory : Path.of(fetch.directory()),
                     order.compress(),
                     order.bytesPerSec(),
-                    savedRoot == null ? Wanted.ANY_SIZE : savedSize,
+                    saved == null || saved.root == null ? Wanted.ANY_SIZE : saved.size,
                     fetch.snapshot());
             return (id, hasBegun) -> engines.download(id, request, hasBegun);
         } catch (IllegalArgumentException | Failure e) {
             throw new UserException(String.valueOf(e.getMessage()), e);
         }
+    }
+
+    /** Without the peers that have been removed since. Until the root is known, none can stand in for the first. */
+    private List<String> remainingOf(List<String> names, boolean hasRoot) {
+        List<String> remaining = names.stream()
+                .filter(name -> peers.find(name).isPresent() || (!hasRoot && name.equals(names.get(0))))
+                .toList();
+        return remaining.isEmpty() ? names : remaining;
     }
 
     private synchronized void save() {

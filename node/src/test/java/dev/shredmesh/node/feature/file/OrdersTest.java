@@ -70,6 +70,19 @@ class OrdersTest {
                 .hasSize(resumed);
     }
 
+    @ParameterizedTest
+    @CsvSource({"gone alice, true, 1", "gone alice, false, 0", "alice gone, false, 1", "gone, true, 0"})
+    void aRemovedPeerIsSkippedUnlessItAloneCanNameTheRoot(String peers, boolean hasRoot, int resumed)
+            throws IOException {
+        assertThat(restart("download", entry -> {
+                    entry.put("ordered_at_ms", hoursAgo(1))
+                            .put("root", hasRoot ? "ab".repeat(32) : null)
+                            .put("size", 1000);
+                    ((ObjectNode) entry.at("/order/download")).set("peers", Json.MAPPER.valueToTree(peers.split(" ")));
+                }))
+                .hasSize(resumed);
+    }
+
     @Test
     void aDamagedListIsRefusedByName() {
         assertThatThrownBy(() -> restart("send", entry -> entry.put("ordered_at_ms", "soon")))
