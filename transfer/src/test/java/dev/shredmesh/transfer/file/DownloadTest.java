@@ -34,6 +34,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DownloadTest {
@@ -312,6 +313,36 @@ class DownloadTest {
 
         me.assertReceived("whole.zst", archive);
         assertThat(me.receivedFiles()).containsExactly("whole.zst");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"remote/whole.zst, whole.zst", "whole.zst, remote/whole.zst", ", remote/whole.zst"})
+    void aSnapshotFolderAndItsRemoteAreOne(String whole, String stump) throws IOException {
+        byte[] archive = Zstd.compress(CONTENT);
+        me.write("received/" + stump, Arrays.copyOf(archive, 100_000));
+        if (whole != null) {
+            me.write("received/" + whole, archive);
+        }
+
+        TransferStatus status = cluster.succeed(me.fetchSnapshot("whole.zst", alice.share("whole.zst", archive)));
+
+        assertThat(status.wireBytes()).isEqualTo(whole == null ? archive.length : 0);
+        assertThat(me.receivedFiles()).containsExactly(whole == null ? "whole.zst" : whole);
+        assertThat(Files.mismatch(Path.of(status.path()), alice.home.resolve("whole.zst")))
+                .isNegative();
+    }
+
+    @Test
+    void aVerdictOnAnArchiveLastsUntilItIsTouched() throws IOException {
+        byte[] archive = Zstd.compress(CONTENT);
+        alice.share("a.zst", Arrays.copyOf(archive, 1000));
+        for (int i = 0; i < 2; i++) {
+            assertThat(cluster.failure(me.fetchSnapshot("a.zst", alice))).contains("cut off");
+        }
+        alice.write("a.zst", archive);
+        cluster.succeed(me.fetchSnapshot("a.zst", alice));
+        alice.write("a.zst", Arrays.copyOf(archive, 2000));
+        assertThat(cluster.failure(me.fetchSnapshot("a.zst", alice))).contains("cut off");
     }
 
     /** An older peer does not know that it is asked to check. */

@@ -10,6 +10,7 @@ import dev.shredmesh.transfer.file.engine.TransferStatus;
 import dev.shredmesh.transfer.file.snapshot.Archive;
 import dev.shredmesh.transfer.file.snapshot.Snapshot;
 import dev.shredmesh.transfer.file.snapshot.SnapshotChoice;
+import dev.shredmesh.transfer.file.snapshot.SnapshotFolder;
 import dev.shredmesh.wire.metric.Metrics;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -32,7 +33,7 @@ final class SnapshotFetch {
     /** The second is for the incremental that was made while the first came. */
     private static final int LOOKS_FOR_INCREMENTAL = 2;
 
-    /** Failures of this host, which another archive would meet too. */
+    /** Where they are this host's, another archive would meet them too. */
     private static final Set<String> OWN_FAILURES = Set.of(
             Metrics.labelOf(Failure.Kind.DISK),
             Metrics.labelOf(Failure.Kind.CANCELLED),
@@ -85,7 +86,7 @@ final class SnapshotFetch {
         if (incremental == null) {
             warn("no peer has an incremental snapshot on slot " + full.archive.slot());
         }
-        warnOfStumps(full.archive, (incremental == null ? full : incremental).archive);
+        warnOfStumps(full, incremental == null ? full : incremental);
         return new Result(full.status, incremental == null ? null : incremental.status, List.copyOf(warnings));
     }
 
@@ -140,7 +141,7 @@ final class SnapshotFetch {
                 }
                 return Optional.of(new Fetched(archive, status));
             }
-            if (OWN_FAILURES.contains(String.valueOf(status.cause()))) {
+            if (isOwnFailure(status)) {
                 throw new UserException(status.name() + ": " + status.message());
             }
             failed.add(archive);
@@ -149,19 +150,25 @@ final class SnapshotFetch {
         return Optional.empty();
     }
 
+    private static boolean isOwnFailure(TransferStatus status) {
+        return OWN_FAILURES.contains(String.valueOf(status.cause()))
+                && status.peers().stream()
+                        .noneMatch(peer -> String.valueOf(status.message()).contains(Failure.saidBy(peer.name())));
+    }
+
     /** A validator goes by names alone, here and in {@code remote}, and stops at an archive that is cut off. */
-    private void warnOfStumps(Snapshot full, Snapshot newest) {
-        for (Path folder : List.of(directory, directory.resolve("remote"))) {
+    private void warnOfStumps(Fetched full, Fetched newest) {
+        for (Path folder : List.of(directory, directory.resolve(SnapshotFolder.REMOTE))) {
             try (Stream<Path> files = Files.list(folder)) {
                 for (Path file : files.toList()) {
                     boolean isRival = Snapshot.of("", file.toString(), 0)
                             .filter(other -> other.base() == Snapshot.FULL
-                                    ? other.slot() >= full.slot()
-                                    : other.base() == full.slot() && other.slot() >= newest.slot())
-                            .filter(other -> !folder.equals(directory)
-                                    || !List.of(full.name(), newest.name()).contains(other.name()))
+                                    ? other.slot() >= full.archive.slot()
+                                    : other.base() == full.archive.slot() && other.slot() >= newest.archive.slot())
                             .isPresent();
-                    if (isRival && Archive.isCutOff(file)) {
+                    boolean isFetched = Stream.of(full, newest)
+                            .anyMatch(fetched -> file.toString().equals(fetched.status.path()));
+                    if (isRival && !isFetched && Archive.isCutOff(file)) {
                         warn(file + " is empty or cut off, and a validator may choose it; remove it");
                     }
                 }

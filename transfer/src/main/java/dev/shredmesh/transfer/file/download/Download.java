@@ -22,6 +22,7 @@ import dev.shredmesh.transfer.file.hash.Hash;
 import dev.shredmesh.transfer.file.share.Manifests;
 import dev.shredmesh.transfer.file.share.Wanted;
 import dev.shredmesh.transfer.file.snapshot.Archive;
+import dev.shredmesh.transfer.file.snapshot.SnapshotFolder;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
@@ -53,6 +54,7 @@ public final class Download {
     private @Nullable BlockFile file;
     private int refetches;
     private boolean hasBegun;
+    private boolean isKnownWhole;
     private boolean isEnded;
 
     /** Only the lane touches it: a stop may come while the staging is still being opened. */
@@ -93,7 +95,11 @@ public final class Download {
         Target chosen = new Target(entry, manifest);
         target = chosen;
         transfer.expect(entry.size());
-        lane.submit(() -> destination.lookalikesOf(entry), lookalikes -> compare(chosen, lookalikes.iterator()));
+        lane.submit(
+                () -> request.isSnapshot()
+                        ? new SnapshotFolder(request.directory()).lookalikesOf(entry)
+                        : destination.lookalikesOf(entry),
+                lookalikes -> compare(chosen, lookalikes.iterator()));
     }
 
     void onFetched() {
@@ -148,10 +154,12 @@ public final class Download {
                 request.peers().get(0),
                 body -> {
                     FileEntry entry = FileEntry.read(body);
+                    Hash root = Fields.readHash(body);
                     described = entry;
+                    isKnownWhole = body.isReadable() && body.readBoolean();
                     transfer.enter(TransferStatus.State.CONNECTING);
                     transfer.expect(entry.size());
-                    fetch(new Wanted(Fields.readHash(body), entry.size(), entry.path(), request.compress()));
+                    fetch(new Wanted(root, entry.size(), entry.path(), request.compress()));
                 },
                 failure -> probeRetries
                         .delayAfter(failure)
@@ -267,9 +275,9 @@ public final class Download {
         return staging.publish();
     }
 
-    /** The peer was asked to check that too, but an older one does not. */
+    /** Only if the peer that named the root has not: an older one does not, and none is asked after a restart. */
     private void checkArchive(Path path) throws IOException {
-        if (request.isSnapshot()) {
+        if (request.isSnapshot() && !isKnownWhole) {
             Archive.requireWhole(path, request.name());
         }
     }
@@ -278,13 +286,19 @@ public final class Download {
         engine.lane(outcome.path(), ignored -> {})
                 .submit(
                         () -> LocalFile.of(Path.of(outcome.path()).toRealPath(), whole.entry.path()),
-                        published -> manifests.remember(published, whole.manifest));
+                        published -> manifests.remember(published, whole.manifest, request.isSnapshot()));
         complete(outcome);
     }
 
     private void complete(Placement outcome) {
         release(null, () -> {});
-        transfer.complete(outcome);
+        if (request.isSnapshot()) {
+            lane.finish(
+                    () -> new SnapshotFolder(request.directory()).removeStumpOf(Path.of(outcome.path())),
+                    () -> transfer.complete(outcome));
+        } else {
+            transfer.complete(outcome);
+        }
     }
 
     private void stop(Failure reason) {

@@ -122,7 +122,7 @@ public abstract class Conversation implements StreamHandler {
         if (type == MessageKind.FAILURE) {
             Failure.Kind kind = Failure.Kind.of(body.readUnsignedByte());
             String text = Fields.printable(Fields.readText(body));
-            lose(new Failure(kind, engine.nameOf(stream().peer()) + " says: " + text));
+            lose(new Failure(kind, Failure.saidBy(engine.nameOf(stream().peer())) + text));
         } else if (type != MessageKind.KEEP_ALIVE) {
             receive(type, body);
         }

@@ -77,6 +77,11 @@ public final class Failure extends RuntimeException {
         return new Failure(Kind.CHANGED, name + " changed while it was being read; try again once it is complete");
     }
 
+    /** What stands before the words of a peer's own failure. */
+    public static String saidBy(String peer) {
+        return peer + " says: ";
+    }
+
     /** Fails the transfer unless the peer has kept a rule of the protocol. */
     public static void require(boolean isKept, String fault) {
         if (!isKept) {

@@ -11,9 +11,11 @@ import dev.shredmesh.transfer.file.engine.Engine;
 import dev.shredmesh.transfer.file.engine.Failure;
 import dev.shredmesh.transfer.file.engine.Lane;
 import dev.shredmesh.transfer.file.hash.Hash;
+import dev.shredmesh.transfer.file.snapshot.Archive;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -34,6 +36,10 @@ public final class Manifests {
     private static final int STEP_BYTES = 8 << 20;
 
     private final Map<Version, CompletableFuture<Manifest>> known = new LinkedHashMap<>(2 * MAX_KEPT, 1, true);
+
+    /** Whether an archive is cut off, which takes a read for each of its blocks to learn. */
+    private final Map<Version, CompletableFuture<Boolean>> verdicts = new LinkedHashMap<>(2 * MAX_KEPT, 1, true);
+
     private final Engine engine;
     private int scans;
     private boolean isClosed;
@@ -54,8 +60,11 @@ public final class Manifests {
     }
 
     /** Saves the scan of a file that has just been downloaded. */
-    public void remember(LocalFile file, Manifest manifest) {
-        keep(Version.of(file), CompletableFuture.completedFuture(manifest));
+    public void remember(LocalFile file, Manifest manifest, boolean isWholeArchive) {
+        keep(known, Version.of(file), CompletableFuture.completedFuture(manifest));
+        if (isWholeArchive) {
+            keep(verdicts, Version.of(file), CompletableFuture.completedFuture(false));
+        }
     }
 
     public void close() {
@@ -87,22 +96,55 @@ public final class Manifests {
         });
     }
 
+    /** Calls one of the two on the loop, perhaps at once. */
+    @SuppressWarnings("FutureReturnValueIgnored")
+    void requireWhole(LocalFile archive, Runnable then, Consumer<Failure> otherwise) {
+        CompletableFuture<Boolean> verdict = verdicts.get(Version.of(archive));
+        (verdict == null ? judge(archive) : verdict).whenComplete((isCutOff, error) -> {
+            if (error instanceof Failure failure) {
+                otherwise.accept(failure);
+            } else if (isCutOff) {
+                otherwise.accept(Archive.cutOff(archive.entry().path()));
+            } else {
+                then.run();
+            }
+        });
+    }
+
+    private CompletableFuture<Boolean> judge(LocalFile archive) {
+        CompletableFuture<Boolean> verdict = new CompletableFuture<>();
+        keep(verdicts, Version.of(archive), verdict);
+        Lane lane = engine.lane(archive.entry().path(), failure -> {
+            verdicts.remove(Version.of(archive), verdict);
+            verdict.completeExceptionally(failure);
+        });
+        lane.submit(
+                () -> {
+                    boolean isCutOff = Archive.isCutOff(archive.path());
+                    archive.checkUnchanged();
+                    return isCutOff;
+                },
+                verdict::complete);
+        return verdict;
+    }
+
     private CompletableFuture<Manifest> scan(LocalFile file) {
         Scan scan = new Scan(file);
         scans++;
-        keep(Version.of(file), scan.result);
+        keep(known, Version.of(file), scan.result);
         scan.proceed(Optional.empty());
         return scan.result;
     }
 
-    private void keep(Version version, CompletableFuture<Manifest> manifest) {
-        known.put(version, manifest);
-        if (known.size() > MAX_KEPT) {
-            known.entrySet().stream()
-                    .filter(entry -> entry.getValue().isDone())
-                    .findFirst()
-                    .map(Map.Entry::getKey)
-                    .ifPresent(known::remove);
+    /** Beyond the bound, only work that is under way stays. */
+    private static <T> void keep(
+            Map<Version, CompletableFuture<T>> kept, Version version, CompletableFuture<T> result) {
+        kept.put(version, result);
+        Iterator<CompletableFuture<T>> eldest = kept.values().iterator();
+        while (kept.size() > MAX_KEPT && eldest.hasNext()) {
+            if (eldest.next().isDone()) {
+                eldest.remove();
+            }
         }
     }
 

@@ -8,7 +8,6 @@ import dev.shredmesh.transfer.file.engine.Failure;
 import dev.shredmesh.transfer.file.engine.Fields;
 import dev.shredmesh.transfer.file.engine.MessageKind;
 import dev.shredmesh.transfer.file.engine.Slots;
-import dev.shredmesh.transfer.file.snapshot.Archive;
 import dev.shredmesh.transfer.link.Stream;
 import dev.shredmesh.wire.key.Pubkey;
 import io.netty.buffer.ByteBuf;
@@ -122,15 +121,16 @@ final class ShareSession extends Conversation {
     }
 
     private void probe(LocalFile file, boolean mustBeWhole) {
-        if (mustBeWhole) {
-            engine.lane(file.entry().path(), this::fail)
-                    .run(() -> Archive.requireWhole(file.path(), file.entry().path()), () -> probe(file, false));
-            return;
-        }
-        server.manifests.get(
+        Runnable identify = () -> server.manifests.get(
                 file,
-                manifest -> answer(Fields.writeHash(file.entry().write(MessageKind.FOUND.begin()), manifest.root())),
+                manifest -> answer(Fields.writeHash(file.entry().write(MessageKind.FOUND.begin()), manifest.root())
+                        .writeBoolean(mustBeWhole)),
                 this::fail);
+        if (mustBeWhole) {
+            server.manifests.requireWhole(file, identify, this::fail);
+        } else {
+            identify.run();
+        }
     }
 
     /** Those known to have the root, then those with the name, then any other of the size. */

@@ -39,8 +39,12 @@ public final class Archive {
     /** Throws a {@link Failure} if it is cut off. */
     public static void requireWhole(Path path, String name) throws IOException {
         if (isCutOff(path)) {
-            throw new Failure(Failure.Kind.NOT_FOUND, name + " is empty or cut off");
+            throw cutOff(name);
         }
+    }
+
+    public static Failure cutOff(String name) {
+        return new Failure(Failure.Kind.NOT_FOUND, name + " is empty or cut off");
     }
 
     public static boolean isCutOff(Path path) throws IOException {
