@@ -55,7 +55,7 @@ public final class Outlet {
         return queue.drops();
     }
 
-    boolean hasShreds() {
+    public boolean hasShreds() {
         return queue.hasRecords();
     }
 

@@ -6,6 +6,7 @@ import dev.shredmesh.node.hotpath.Outlet;
 import dev.shredmesh.wire.leader.ClusterChanges;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.ShredListener;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.Agent;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 final class StreamAgent implements Agent, ShredListener {
     /** Plugins are woken for early transactions once a cycle, so a cycle is short. */
     private static final int SHREDS_PER_CYCLE = 64;
+
+    /** Twice this is less than the node waits for a thread to stop. */
+    private static final long DRAIN_NS = TimeUnit.SECONDS.toNanos(1);
 
     private final Outlet outlet;
     private final Pipeline pipeline;
@@ -68,6 +72,23 @@ final class StreamAgent implements Agent, ShredListener {
         followCluster(); // Or the new cluster's first shreds could be forgotten with the old one's.
         plugins.onShred(admitted);
         pipeline.onShred(admitted);
+    }
+
+    /** No other node will be given what still waits. Plugins stop after this. */
+    @Override
+    public void onClose() {
+        long startNs = System.nanoTime();
+        while (outlet.hasShreds() && System.nanoTime() - startNs < DRAIN_NS) {
+            doWork();
+        }
+        int left = 0;
+        while (outlet.hasShreds() && System.nanoTime() - startNs < 2 * DRAIN_NS) {
+            left += outlet.poll(unread -> {}, SHREDS_PER_CYCLE);
+        }
+        if (left > 0) {
+            plugins.onShredsLost(left);
+            plugins.flush();
+        }
     }
 
     @Override

@@ -10,9 +10,13 @@ import dev.shredmesh.forkgraph.plugin.BlockEnd;
 import dev.shredmesh.forkgraph.plugin.BlockEnd.Outcome;
 import dev.shredmesh.forkgraph.plugin.Gap;
 import dev.shredmesh.forkgraph.plugin.SlotStart;
+import dev.shredmesh.node.Node;
 import dev.shredmesh.node.embed.EmbeddedNode;
 import dev.shredmesh.node.feature.stream.EventLog.Early;
 import dev.shredmesh.node.fixture.ChainNode;
+import dev.shredmesh.node.fixture.NodeProcess;
+import dev.shredmesh.node.fixture.UdpProbe;
+import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.wire.key.Base58;
 import dev.shredmesh.wire.shred.Shredder;
 import dev.shredmesh.wire.synthetic.SyntheticBlock;
@@ -22,6 +26,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -81,6 +86,23 @@ class StreamServiceTest {
         assertThat(log.all(EarlyRetraction.class))
                 .containsExactly(new EarlyRetraction(1, 1000, 0, (int) early, EarlyRetraction.Cause.INCOMPLETE));
         assertThat(log.all(BlockEnd.class)).anyMatch(end -> end.slot() == 1000 && end.outcome() == Outcome.INCOMPLETE);
+    }
+
+    @Test
+    void whatWaitsWhenTheNodeStopsStillReachesThePlugins() {
+        try (UdpProbe probe = new UdpProbe();
+                Node node = new Node(Settings.of(NodeProcess.settings(
+                        dir, Map.of("SOF_VERIFY_SHREDS", "false", "SOF_FORWARD_TO", probe.toString()))))) {
+            // In no hurry, so a few shreds do not wake the stream thread.
+            node.stream().addBuiltIn("log", log, () -> false);
+            node.start();
+            probe.send(
+                    node.host().hotPath().feedAddresses().get(0),
+                    chain.next().dataShreds().subList(0, 5));
+            until(() -> probe.received().size() == 5);
+        }
+
+        assertThat(log.all(Early.class)).isNotEmpty();
     }
 
     private static byte[] batchOfOneV1(int keys) {
