@@ -9,6 +9,7 @@ import dev.shredmesh.node.host.Service;
 import dev.shredmesh.node.host.handover.HandOverChannel;
 import dev.shredmesh.node.platform.control.ControlClient;
 import dev.shredmesh.node.platform.control.Json;
+import dev.shredmesh.node.platform.net.LibC;
 import dev.shredmesh.node.platform.net.Network;
 import dev.shredmesh.node.settings.UserException;
 import java.io.IOException;
@@ -17,6 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,6 +36,9 @@ final class SuccessorDesk implements Service {
     private final boolean isUnderSystemd;
     private CompletableFuture<SocketChannel> successor = new CompletableFuture<>();
     private @Nullable Process child;
+
+    /** The process's, from before its threads were moved off the pinned ones. Empty where they cannot be told. */
+    private BitSet cores = new BitSet();
 
     record Request(int format, boolean underSystemd) {}
 
@@ -68,7 +73,10 @@ final class SuccessorDesk implements Service {
     }
 
     @Override
-    public void open(Host host) {
+    public synchronized void open(Host host) {
+        if (cores.isEmpty()) {
+            cores = LibC.coresOfCurrentThread();
+        }
         if (host.network() == Network.EPOLL) {
             host.control().conversation(HandOverChannel.COMMAND, this::admit);
         }
@@ -113,7 +121,14 @@ final class SuccessorDesk implements Service {
         }
         List<String> command = new ArrayList<>(List.of(restart.launcher, "run", "--take-over"));
         envFile.file().ifPresent(file -> command.addAll(List.of("--env-file", file.toString())));
-        child = new ProcessBuilder(command).inheritIO().start();
+        // A child has the cores of the thread that starts it, and chooses its threading by their number.
+        BitSet own = LibC.coresOfCurrentThread();
+        LibC.confine(0, cores);
+        try {
+            child = new ProcessBuilder(command).inheritIO().start();
+        } finally {
+            LibC.confine(0, own);
+        }
         return child.pid();
     }
 

@@ -20,6 +20,9 @@ record ThreadSettings(
     static final String RECEIVER_CORE = "SOF_UDP_RECEIVER_CORE";
     static final String RELAY_CORE = "SOF_RELAY_CORE";
 
+    /** Counted once: the JVM counts the asking thread's, and the one that reloads has been moved off the pinned cores. */
+    private static final int CORES = Runtime.getRuntime().availableProcessors();
+
     private static final int CORES_FOR_DEDICATED = 8;
 
     enum Threading {
@@ -43,9 +46,7 @@ record ThreadSettings(
                 settings.computed(
                         "SOF_THREADING",
                         "dedicated from 8 cores",
-                        () -> Runtime.getRuntime().availableProcessors() >= CORES_FOR_DEDICATED
-                                ? Threading.DEDICATED
-                                : Threading.SHARED,
+                        () -> CORES >= CORES_FOR_DEDICATED ? Threading.DEDICATED : Threading.SHARED,
                         text -> Values.choice(text, Threading.class),
                         "shared: one thread receives, verifies and forwards. dedicated: receiving has its own."),
                 settings.choice(
