@@ -4,6 +4,7 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import dev.shredmesh.wire.key.Signer;
 import dev.shredmesh.wire.shred.MerkleTree;
+import dev.shredmesh.wire.shred.ShredChecks;
 import dev.shredmesh.wire.shred.ShredView;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -66,7 +67,7 @@ public final class CacheImage {
         return true;
     }
 
-    /** Adds what {@link #writeTo} wrote. No listener hears of it. */
+    /** Adds what {@link #writeTo} wrote. No listener hears of it. Damage is an {@link IllegalArgumentException}, or an underflow. */
     public void readFrom(ByteBuffer in) {
         in.order(LITTLE_ENDIAN);
         while (in.hasRemaining()) {
@@ -74,8 +75,14 @@ public final class CacheImage {
             int length = in.getInt();
             if (length > 0) {
                 long storedNs = in.getLong();
-                in.get(bytes, 0, length);
+                in.get(bytes, 0, Math.min(length, bytes.length));
                 ShredView shred = ShredView.of(bytes);
+                if (ShredChecks.checkFormat(shred, length) != null
+                        || shred.length() != length
+                        || shred.slot() != sets.slot(set)
+                        || shred.fecSetIndex() != sets.fecSetIndex(set)) {
+                    throw new IllegalArgumentException("the image holds a shred that is damaged, or of another set");
+                }
                 sets.see(set, shred.leaf(), ring.append(shred, SetTable.owner(set, shred.leaf()), storedNs));
             }
         }

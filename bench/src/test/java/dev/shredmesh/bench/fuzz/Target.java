@@ -5,6 +5,7 @@ import dev.shredmesh.node.feature.grpc.yellowstone.SubscribeTarget;
 import dev.shredmesh.node.feature.journal.JournalTarget;
 import dev.shredmesh.node.feature.leader.RpcTarget;
 import dev.shredmesh.node.feature.lookup.TableTargets;
+import dev.shredmesh.node.hotpath.BacklogTarget;
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.transfer.file.disk.CheckpointTarget;
 import dev.shredmesh.transfer.link.connection.FrameTarget;
@@ -43,7 +44,9 @@ enum Target {
     SUBSCRIBE(SubscribeTarget::new),
     TABLE(TableTargets::account),
     TABLES(TableTargets::file),
-    CONTROL(ControlTarget::new);
+    CONTROL(ControlTarget::new),
+    IMAGE(ImageTarget::new),
+    BACKLOG(BacklogTarget::new);
 
     @SuppressWarnings("ImmutableEnumChecker") // A constructor.
     private final Supplier<FuzzTarget> maker;
