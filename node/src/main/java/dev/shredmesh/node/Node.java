@@ -143,8 +143,11 @@ public final class Node implements AutoCloseable {
     public synchronized Node takeOver(Predecessor old) {
         try {
             return starting(() -> {
+                services.forEach(service -> service.checkState(dataDir.path()));
+                // A node that recovers from a failed take-over has no warm-up of its own: the process has had one.
+                warmUp.close();
                 Host opened = newHost();
-                Succession succession = new Succession(old, opened.hotPath().baton());
+                Succession succession = new Succession(old, opened.hotPath());
                 openRelay(opened);
                 succession.release();
                 otherParts.push(dataDir.lock(Duration.ofSeconds(10)));
@@ -160,7 +163,7 @@ public final class Node implements AutoCloseable {
     /** Begins to hand this node over. */
     public Retirement retire() {
         warmUp.close();
-        return new Retirement(host().hotPath().baton(), this::stopAllButTheRelay);
+        return new Retirement(host().hotPath(), this::stopAllButTheRelay);
     }
 
     /** Completes when the node is closed, or with the cause when a thread dies; the node must then be closed. */

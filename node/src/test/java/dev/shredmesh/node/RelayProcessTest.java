@@ -1,6 +1,5 @@
 package dev.shredmesh.node;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -8,6 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.shredmesh.node.fixture.Namespace;
 import dev.shredmesh.node.fixture.NodeProcess;
+import dev.shredmesh.node.fixture.NotifySocket;
 import dev.shredmesh.node.fixture.UdpProbe;
 import dev.shredmesh.node.platform.control.Json;
 import dev.shredmesh.node.platform.net.Network;
@@ -21,7 +21,6 @@ import dev.shredmesh.wire.shred.MerkleTree;
 import dev.shredmesh.wire.shred.ShredView;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -29,7 +28,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -202,25 +200,12 @@ class RelayProcessTest {
     @Tag("slow")
     void systemdHearsOfReadinessProgressAndTheStop() throws IOException {
         assumeTrue(Network.fastest() == Network.EPOLL);
-        Path path = dir.resolve("notify");
-        io.netty.channel.unix.Socket systemd = io.netty.channel.unix.Socket.newSocketDomainDgram();
-        try {
-            systemd.bind(new io.netty.channel.unix.DomainSocketAddress(path.toFile()));
-            StringBuilder heard = new StringBuilder();
-            Callable<String> listen = () -> {
-                ByteBuffer datagram = ByteBuffer.allocateDirect(1024);
-                return heard.append(UTF_8.decode(datagram.limit(systemd.read(datagram, 0, 1024))))
-                        .toString();
-            };
-            try (NodeProcess node =
-                    NodeProcess.start(dir, Map.of("SOF_BIND", "off", "NOTIFY_SOCKET", path.toString()))) {
-                await().atMost(NodeProcess.PATIENCE)
-                        .until(listen, text -> text.startsWith("READY=1WATCHDOG=1\nSTATUS=No shred"));
-                assertThat(node.stop()).isZero();
-                await().atMost(NodeProcess.PATIENCE).until(listen, text -> text.contains("STOPPING=1"));
-            }
-        } finally {
-            systemd.close();
+        try (NotifySocket systemd = new NotifySocket(dir.resolve("notify"));
+                NodeProcess node =
+                        NodeProcess.start(dir, Map.of("SOF_BIND", "off", "NOTIFY_SOCKET", systemd.toString()))) {
+            systemd.await(text -> text.startsWith("READY=1WATCHDOG=1\nSTATUS=No shred"));
+            assertThat(node.stop()).isZero();
+            systemd.await(text -> text.contains("STOPPING=1"));
         }
     }
 

@@ -4,6 +4,7 @@ import dev.shredmesh.node.Node;
 import dev.shredmesh.node.cli.console.EnvFileOption;
 import dev.shredmesh.node.host.handover.HandOverChannel;
 import dev.shredmesh.node.host.handover.Retirement;
+import dev.shredmesh.node.hotpath.Baton;
 import dev.shredmesh.node.platform.control.ControlClient;
 import dev.shredmesh.node.platform.settings.DataDirectory;
 import dev.shredmesh.node.platform.settings.Settings;
@@ -12,14 +13,19 @@ import dev.shredmesh.node.settings.UserException;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SocketChannel;
+import java.util.Collections;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The life of the process that {@code run} starts: its node begins, alone or in another's place, and ends or is replaced. */
 final class Daemon {
+    private static final int LONGEST_RETRY_SECONDS = 30;
+
     private final Systemd systemd = new Systemd();
     private final EnvFileOption envFile;
     private final Reloader reloader;
@@ -109,13 +115,44 @@ final class Daemon {
                 node.host().control().start();
                 return Optional.of(node);
             }
-            // Only the relay is left, so a whole node takes over from it here.
-            systemd.send("WATCHDOG=1");
             try (node) {
-                return Optional.of(
-                        adopt(new Node(node.host().reloads().running())).takeOver(retirement));
+                return Optional.of(recover(node, retirement));
             }
         }
+    }
+
+    /**
+     * Only the relay is left, so a whole node takes over from it here. What stopped the successor may stop that one too, and the
+     * relay runs on until it has been mended. Returns the old node if it ends meanwhile.
+     */
+    private Node recover(Node relay, Retirement retirement) {
+        CompletableFuture<?> end = relay.end();
+        String lastTrouble = "";
+        for (int waitSeconds = 1; !end.isDone(); waitSeconds = Math.min(2 * waitSeconds, LONGEST_RETRY_SECONDS)) {
+            systemd.send("WATCHDOG=1");
+            try {
+                return adopt(new Node(relay.host().reloads().running())).takeOver(retirement);
+            } catch (RuntimeException | OutOfMemoryError e) {
+                toStop = relay;
+                retirement.rewind();
+                String trouble = e instanceof UserException ? String.valueOf(e.getMessage()) : e.toString();
+                if (!trouble.equals(lastTrouble)) {
+                    log().warn("Only the relay runs, and the rest is tried again until it starts: {}", trouble);
+                    systemd.send("STATUS=Only the relay runs: " + trouble);
+                }
+                lastTrouble = trouble;
+                // The attempt's cache is off the heap, and a relay makes no garbage that would have it freed.
+                System.gc();
+            }
+            for (int second = 0; second < waitSeconds && !end.isDone(); second++) {
+                LockSupport.parkNanos(TimeUnit.SECONDS.toNanos(1));
+                // The thread that fed the watchdog has stopped with the rest.
+                if (Collections.disjoint(relay.host().threads().stalled(), Baton.HOT_THREADS)) {
+                    systemd.send("WATCHDOG=1");
+                }
+            }
+        }
+        return relay;
     }
 
     private boolean serve(SocketChannel connection, Retirement retirement) {

@@ -5,9 +5,6 @@ import dev.shredmesh.ringcache.CacheImage;
 import dev.shredmesh.ringcache.ShredCache;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
-import dev.shredmesh.wire.shred.Arrival;
-import dev.shredmesh.wire.shred.Origin;
-import dev.shredmesh.wire.shred.ShredView;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
@@ -42,10 +39,10 @@ public final class Baton {
     private final Receiver receiver;
     private final RelayAgent.Inlet inlet;
     private final Map<AdmissionListener, ShredQueue> outlets = new LinkedHashMap<>();
-    private final AdmittedShred admitted = new AdmittedShred();
-    private final byte[] bytes = new byte[ShredView.CODE_LENGTH];
+    private final BacklogRecord record = new BacklogRecord();
     private CacheImage image;
     private @Nullable Outlet backlog;
+    private boolean packsBacklog;
     private volatile CountDownLatch gate = new CountDownLatch(0);
     private volatile @Nullable FutureTask<?> errand;
 
@@ -69,11 +66,16 @@ public final class Baton {
     /** The old node: relays again if it had halted, and starts the copy from the beginning. */
     public void rewind() {
         image = new CacheImage(cache);
+        packsBacklog = false;
         receiver.resume();
     }
 
-    /** The old node: from now on its outlets get nothing. */
+    /** The old node: from now on its outlets get nothing. Each successor asks for this, and has no outlets until it has. */
     public void divertOutlets() throws IOException {
+        packsBacklog = true;
+        if (backlog != null) {
+            return;
+        }
         Outlet kept = new Outlet(new ShredQueue("backlog", BACKLOG_SHREDS, new Metrics()), Outlet.WHOLE);
         AdmissionListener writer = kept.newWriter();
         onRelayThread(() -> {
@@ -108,10 +110,10 @@ public final class Baton {
     public void pack(Parcel parcel) throws IOException {
         onRelayThread(() -> parcel.isLast = image.writeTo(parcel.cache.clear()));
         parcel.backlog.clear();
-        if (backlog != null) {
+        if (backlog != null && packsBacklog) {
             // A ring is read only up to its end, so a short read does not mean that it is empty.
             int count = 0;
-            while (count < SHREDS_PER_PARCEL && backlog.poll(shred -> write(shred, parcel.backlog), 1) > 0) {
+            while (count < SHREDS_PER_PARCEL && backlog.poll(shred -> record.write(shred, parcel.backlog), 1) > 0) {
                 count++;
             }
             parcel.isLast &= !backlog.hasShreds();
@@ -130,7 +132,7 @@ public final class Baton {
     public void unpack(Parcel parcel) {
         image.readFrom(parcel.cache);
         while (parcel.backlog.hasRemaining()) {
-            read(parcel.backlog);
+            AdmittedShred admitted = record.read(parcel.backlog);
             outlets.keySet().forEach(outlet -> outlet.onShred(admitted));
         }
         outlets.keySet().forEach(AdmissionListener::flush);
@@ -196,32 +198,5 @@ public final class Baton {
             Thread.currentThread().interrupt();
             throw (IOException) new InterruptedIOException().initCause(e);
         }
-    }
-
-    private void write(AdmittedShred from, ByteBuffer out) {
-        Arrival arrival = from.arrival();
-        ShredView shred = from.shred();
-        shred.buffer().getBytes(shred.offset(), bytes, 0, shred.length());
-        int flags = (from.isRebuilt() ? 1 : 0)
-                | (from.isVerified() ? 2 : 0)
-                | (arrival.isTrusted() ? 4 : 0)
-                | (arrival.isRestricted() ? 8 : 0);
-        out.put((byte) flags).put((byte) arrival.origin().code()).putLong(arrival.timeNs());
-        out.putLong(arrival.source().high()).putLong(arrival.source().low());
-        out.putChar((char) arrival.source().port());
-        out.put(from.root()).putChar((char) shred.length()).put(bytes, 0, shred.length());
-    }
-
-    private void read(ByteBuffer in) {
-        int flags = in.get();
-        admitted.mark((flags & 1) != 0, (flags & 2) != 0)
-                .arrival()
-                .set(Origin.of(in.get()), in.getLong())
-                .trusted((flags & 4) != 0)
-                .restricted((flags & 8) != 0)
-                .source()
-                .set(in.getLong(), in.getLong(), in.getChar());
-        in.get(admitted.root()).get(bytes, 0, in.getChar());
-        admitted.shred().wrap(ShredView.of(bytes).buffer(), 0);
     }
 }

@@ -6,6 +6,7 @@ import dev.shredmesh.node.platform.settings.Reloads;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.metric.Metrics;
+import dev.shredmesh.wire.net.Endpoint;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
@@ -42,6 +43,13 @@ public final class Destinations implements AutoCloseable {
     private volatile int[] ownPorts = {};
     private boolean isClosed;
 
+    /**
+     * What the settings do not tell, as {@code HOST:PORT}.
+     *
+     * @param resolved the last address of each name
+     */
+    public record Learned(List<String> discovered, Map<String, String> resolved) {}
+
     Destinations(Forwarder forwarder, Network network, NameResolver resolver, Metrics metrics) {
         this.forwarder = forwarder;
         this.network = network;
@@ -73,6 +81,33 @@ public final class Destinations implements AutoCloseable {
     public synchronized void discovered(List<HostPort> addresses) {
         discovered = List.copyOf(addresses);
         reroute();
+    }
+
+    public synchronized List<HostPort> discovered() {
+        return discovered;
+    }
+
+    /** For the node that takes over. */
+    public synchronized Learned learned() {
+        Map<String, String> resolved = new HashMap<>();
+        for (HostPort name : listed.destinations()) {
+            resolver.addressOf(name)
+                    .filter(address -> !name.isLiteral())
+                    .ifPresent(address ->
+                            resolved.put(name.toString(), Endpoint.of(address).toString()));
+        }
+        return new Learned(discovered.stream().map(HostPort::toString).toList(), resolved);
+    }
+
+    /** Serves those that the old node did, until discovery and the name service answer. */
+    public synchronized void inherit(Learned learned) throws IOException {
+        for (HostPort name : listed.destinations()) {
+            String address = learned.resolved.get(name.toString());
+            if (address != null) {
+                resolver.assume(name, HostPort.parse(address).resolve());
+            }
+        }
+        discovered(learned.discovered.stream().map(HostPort::parse).toList());
     }
 
     /** Each second: looks up the names that are due, and follows the interface of multicast groups. */

@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import org.agrona.concurrent.NanoClock;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -53,6 +54,11 @@ final class NameResolver {
         return names.computeIfAbsent(name, Name::new).refresh(afterLookup);
     }
 
+    /** The name's address until a lookup succeeds. */
+    void assume(HostPort name, InetSocketAddress address) {
+        names.computeIfAbsent(name, Name::new).address.compareAndSet(null, address);
+    }
+
     void forget(HostPort name) {
         names.remove(name);
     }
@@ -61,13 +67,13 @@ final class NameResolver {
     Optional<InetSocketAddress> addressOf(HostPort name) {
         return name.isLiteral()
                 ? Optional.of(new InetSocketAddress(IpLiteral.parse(name.host()), name.port()))
-                : Optional.ofNullable(names.get(name)).map(known -> known.address);
+                : Optional.ofNullable(names.get(name)).map(known -> known.address.get());
     }
 
     private final class Name {
         private final HostPort name;
         private CompletableFuture<Void> pending = CompletableFuture.completedFuture(null);
-        private volatile @Nullable InetSocketAddress address;
+        private final AtomicReference<@Nullable InetSocketAddress> address = new AtomicReference<>();
         private volatile long dueNs = clock.nanoTime();
         private boolean isFailing;
 
@@ -89,7 +95,7 @@ final class NameResolver {
 
         private void lookUp() {
             try {
-                address = lookup.resolve(name);
+                address.set(lookup.resolve(name));
                 isFailing = false;
             } catch (IOException e) {
                 if (!isFailing) {

@@ -9,6 +9,7 @@ import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.wire.metric.Metrics;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
+import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
@@ -115,6 +116,24 @@ class DestinationsTest {
         assertThat(steady.awaitReceived(2)).hasSize(2);
         assertThat(other.awaitReceived(1)).hasSize(1);
         assertThat(destinations.report().get(0).failed()).isOne();
+    }
+
+    @Test
+    void aNameThatDoesNotResolveHasTheOldNodesAddressUntilItDoes() throws IOException {
+        Destinations.Learned old = new Destinations.Learned(List.of(), Map.of("sink.invalid:9", steady.toString()));
+        destinations.open(to("sink.invalid:9"));
+        destinations.inherit(old);
+        forward(SHREDS.get(0));
+        assertThat(destinations.learned()).isEqualTo(old);
+
+        answer.set(other.address());
+        nowNs.addAndGet(TimeUnit.SECONDS.toNanos(30));
+        destinations.refresh();
+        destinations.inherit(old);
+        forward(SHREDS.get(1));
+
+        assertThat(steady.awaitReceived(1)).containsExactly(SHREDS.get(0));
+        assertThat(other.awaitReceived(1)).containsExactly(SHREDS.get(1));
     }
 
     private void forward(byte[] shred) {

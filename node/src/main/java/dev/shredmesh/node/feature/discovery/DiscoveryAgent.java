@@ -32,11 +32,16 @@ final class DiscoveryAgent implements Agent {
     private final CountDownLatch firstPoll = new CountDownLatch(1);
     private volatile Optional<DiscoverySettings> settings;
     private volatile List<String> warnings = List.of();
-    private List<HostPort> last = List.of();
+    private List<HostPort> last;
     private long dueNs;
 
-    DiscoveryAgent(Optional<DiscoverySettings> settings, Consumer<List<HostPort>> onChange, Metrics metrics) {
+    DiscoveryAgent(
+            Optional<DiscoverySettings> settings,
+            List<HostPort> inherited,
+            Consumer<List<HostPort>> onChange,
+            Metrics metrics) {
         this.settings = settings;
+        this.last = inherited;
         this.onChange = onChange;
         String polls = "sof_forward_discovery_polls_total";
         String help = "Fetches of the list of destinations.";

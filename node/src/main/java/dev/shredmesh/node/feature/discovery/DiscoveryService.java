@@ -2,10 +2,12 @@ package dev.shredmesh.node.feature.discovery;
 
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.host.Service;
+import dev.shredmesh.node.hotpath.Destinations;
 import dev.shredmesh.node.platform.net.Waiting;
 import dev.shredmesh.node.platform.settings.Settings;
 import java.io.InterruptedIOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +24,13 @@ public final class DiscoveryService implements Service {
 
     @Override
     public void open(Host host) {
-        DiscoveryAgent opened = new DiscoveryAgent(options, host.hotPath().destinations()::discovered, host.metrics());
+        Destinations destinations = host.hotPath().destinations();
+        if (options.isEmpty()) {
+            // The node that this one replaces may have had discovery on.
+            destinations.discovered(List.of());
+        }
+        DiscoveryAgent opened =
+                new DiscoveryAgent(options, destinations.discovered(), destinations::discovered, host.metrics());
         agent = opened;
         host.threads().addBlocking(opened, Waiting.by(opened::await));
         host.status().warnings(opened::warnings);
@@ -32,7 +40,7 @@ public final class DiscoveryService implements Service {
         });
     }
 
-    /** A node that takes over must know the destinations before it relays. */
+    /** A node that takes over should have the present list before it relays. Failing that, it has the old node's. */
     @Override
     @SuppressWarnings("UnusedException") // An interrupt has nothing to tell.
     public void start() throws InterruptedIOException {

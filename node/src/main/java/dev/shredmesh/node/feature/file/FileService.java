@@ -55,6 +55,12 @@ public final class FileService implements Service {
     }
 
     @Override
+    public void checkState(Path dataDir) {
+        Shares.load(new ShareBook(dataDir));
+        Orders.check(dataDir);
+    }
+
+    @Override
     public void open(Host host) {
         ShareBook book = new ShareBook(host.dataDir());
         Shares shares = new Shares(book, links.peers());

@@ -40,6 +40,7 @@ final class Orders {
     /** How stale the saved time of the last progress may be. */
     private static final Duration PROGRESS_SAVED_EVERY = Duration.ofMinutes(1);
 
+    private static final String FILE = "transfers.json";
     private static final String LIST = "transfers";
 
     private final Logger log = LoggerFactory.getLogger(Orders.class);
@@ -76,14 +77,23 @@ final class Orders {
     }
 
     Orders(Path dataDirectory, FileEngines engines, OnLoop loop, Executor disk, PeerBook peers, Path receiveDirectory) {
-        this.file = dataDirectory.resolve("transfers.json");
+        this.file = dataDirectory.resolve(FILE);
         this.engines = engines;
         this.loop = loop;
         this.disk = disk;
         this.peers = peers;
         this.receiveDirectory = receiveDirectory;
+        this.stored = read(file);
+    }
+
+    /** Throws if the saved orders cannot be read. */
+    static void check(Path dataDirectory) {
+        read(dataDirectory.resolve(FILE));
+    }
+
+    private static List<Entry> read(Path file) {
         try {
-            this.stored = VersionedJson.read(file, LIST, Orders::parse);
+            return VersionedJson.read(file, LIST, Orders::parse);
         } catch (IOException e) {
             throw UserException.of(file, e);
         }

@@ -43,6 +43,10 @@ public final class Shares {
     public Shares(ShareBook book, PeerBook peers) {
         this.book = book;
         this.peers = peers;
+        load(book);
+    }
+
+    static void load(ShareBook book) {
         try {
             book.load();
         } catch (IOException e) {

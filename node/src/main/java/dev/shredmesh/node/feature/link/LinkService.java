@@ -87,6 +87,14 @@ public final class LinkService implements Service {
     }
 
     @Override
+    public void checkState(Path dataDir) {
+        loadPeers(dataDir);
+        if (options.links().role() != Role.PRIVATE) {
+            load(new GrantFile(dataDir, Runnable::run));
+        }
+    }
+
+    @Override
     public void open(Host host) throws IOException {
         self = host.identity().pubkey();
         peers = loadPeers(host.dataDir());

@@ -1,6 +1,8 @@
 package dev.shredmesh.node.host.handover;
 
 import dev.shredmesh.node.hotpath.Baton;
+import dev.shredmesh.node.hotpath.Destinations;
+import dev.shredmesh.node.platform.control.Json;
 import dev.shredmesh.node.platform.net.SocketLoan;
 import dev.shredmesh.node.platform.net.UnixPeer;
 import java.io.EOFException;
@@ -22,6 +24,7 @@ import org.agrona.CloseHelper;
  * <pre>
  * S sockets     count:4, and for each: ip_length:1 ip[16] port:2, and a byte that carries the descriptor
  * P pack        is_last:1 cache_length:4 backlog_length:4 cache backlog
+ * A addresses   length:4, and the destinations that it has learned, as JSON
  * R release     a byte
  * H halt        as pack
  * D dismiss     no answer
@@ -36,6 +39,7 @@ public final class HandOverChannel implements Predecessor, AutoCloseable {
     private static final long SILENCE_NS = TimeUnit.SECONDS.toNanos(20);
     private static final int IP_LENGTH = 16;
     private static final int ADDRESS_LENGTH = 1 + IP_LENGTH + Character.BYTES;
+    private static final int MAX_ADDRESSES_LENGTH = 1 << 18;
     private static final int PARCEL_HEADER_LENGTH = 1 + 2 * Integer.BYTES;
 
     private final SocketChannel channel;
@@ -64,6 +68,10 @@ public final class HandOverChannel implements Predecessor, AutoCloseable {
                 case 'P' -> {
                     retirement.pack(parcel);
                     send(parcel);
+                }
+                case 'A' -> {
+                    byte[] json = Json.MAPPER.writeValueAsBytes(retirement.destinations());
+                    write(header.clear().putInt(json.length).flip(), ByteBuffer.wrap(json));
                 }
                 case 'R' -> {
                     retirement.release();
@@ -96,6 +104,14 @@ public final class HandOverChannel implements Predecessor, AutoCloseable {
     public void pack(Baton.Parcel parcel) throws IOException {
         send('P');
         receive(parcel);
+    }
+
+    @Override
+    public Destinations.Learned destinations() throws IOException {
+        send('A');
+        ByteBuffer json = fill(
+                ByteBuffer.allocate(MAX_ADDRESSES_LENGTH), read(Integer.BYTES).getInt());
+        return Json.MAPPER.readValue(json.array(), 0, json.limit(), Destinations.Learned.class);
     }
 
     @Override

@@ -1,6 +1,7 @@
 package dev.shredmesh.node.host.handover;
 
 import dev.shredmesh.node.hotpath.Baton;
+import dev.shredmesh.node.hotpath.Destinations;
 import dev.shredmesh.node.platform.net.SocketLoan;
 import java.io.IOException;
 import java.util.List;
@@ -12,6 +13,9 @@ public interface Predecessor {
 
     /** What its relay has learned since the last parcel. It may be asked between any two steps. */
     void pack(Baton.Parcel parcel) throws IOException;
+
+    /** What discovery and the name service have told it, and may not tell the caller. */
+    Destinations.Learned destinations() throws IOException;
 
     /** It stops all but its relay, and so frees its TCP ports, its files and the data directory. */
     void release() throws IOException;

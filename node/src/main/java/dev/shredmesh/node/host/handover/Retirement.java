@@ -1,6 +1,8 @@
 package dev.shredmesh.node.host.handover;
 
 import dev.shredmesh.node.hotpath.Baton;
+import dev.shredmesh.node.hotpath.Destinations;
+import dev.shredmesh.node.hotpath.HotPath;
 import dev.shredmesh.node.platform.net.SocketLoan;
 import java.io.IOException;
 import java.util.List;
@@ -10,11 +12,13 @@ import org.slf4j.LoggerFactory;
 public final class Retirement implements Predecessor, AutoCloseable {
     private final SocketLoan loan = SocketLoan.ofAll();
     private final Baton baton;
+    private final Destinations destinations;
     private final Runnable stopServices;
     private boolean isReleased;
 
-    public Retirement(Baton baton, Runnable stopServices) {
-        this.baton = baton;
+    public Retirement(HotPath hotPath, Runnable stopServices) {
+        this.baton = hotPath.baton();
+        this.destinations = hotPath.destinations();
         this.stopServices = stopServices;
         baton.rewind();
     }
@@ -40,9 +44,14 @@ public final class Retirement implements Predecessor, AutoCloseable {
     }
 
     @Override
+    public Destinations.Learned destinations() {
+        return destinations.learned();
+    }
+
+    @Override
     public void release() throws IOException {
+        baton.divertOutlets();
         if (!isReleased) {
-            baton.divertOutlets();
             isReleased = true;
             stopServices.run();
         }

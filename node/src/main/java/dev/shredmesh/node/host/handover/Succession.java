@@ -1,6 +1,8 @@
 package dev.shredmesh.node.host.handover;
 
 import dev.shredmesh.node.hotpath.Baton;
+import dev.shredmesh.node.hotpath.Destinations;
+import dev.shredmesh.node.hotpath.HotPath;
 import dev.shredmesh.node.platform.net.SocketLoan;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
@@ -19,6 +21,7 @@ public final class Succession {
     private final Baton.Parcel parcel = new Baton.Parcel();
     private final Predecessor old;
     private final Baton baton;
+    private final Destinations destinations;
     private boolean isGone;
 
     @FunctionalInterface
@@ -27,16 +30,18 @@ public final class Succession {
     }
 
     /** Before anything is bound. */
-    public Succession(Predecessor old, Baton baton) throws IOException {
+    public Succession(Predecessor old, HotPath hotPath) throws IOException {
         this.old = old;
-        this.baton = baton;
+        this.baton = hotPath.baton();
+        this.destinations = hotPath.destinations();
         SocketLoan.inherit(old.sockets());
         baton.hold();
         catchUp();
     }
 
-    /** Before the lock is taken and the services open. */
+    /** Once the relay is open, and before the lock is taken and the services open. */
     public void release() {
+        attempt(() -> destinations.inherit(old.destinations()));
         attempt(old::release);
     }
 
