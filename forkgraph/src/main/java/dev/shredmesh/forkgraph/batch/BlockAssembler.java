@@ -70,6 +70,7 @@ final class BlockAssembler {
         if (isParentHidden) {
             unnamed.increment();
             progress.onWhole(end.slot, null, isIntact);
+            listener.onUnnamedBlock(end.slot);
             return;
         }
         BlockRef block;

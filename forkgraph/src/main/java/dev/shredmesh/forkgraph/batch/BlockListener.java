@@ -26,4 +26,7 @@ public interface BlockListener {
     default void onSets(BlockRef block, BlockRef parent, List<byte[]> setRoots) {}
 
     default void onBlock(WholeBlock block) {}
+
+    /** In place of {@link #onBlock}, for a whole block whose id cannot be worked out. */
+    default void onUnnamedBlock(long slot) {}
 }

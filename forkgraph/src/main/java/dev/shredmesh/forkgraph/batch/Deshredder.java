@@ -112,6 +112,12 @@ public final class Deshredder implements ShredListener {
         return sets == null ? 0 : sets.shreds;
     }
 
+    /** Whether two versions of one of the slot's FEC sets have come; false once it is forgotten. */
+    public boolean hasRivalVersions(long slot) {
+        SlotSets sets = slots.find(slot);
+        return sets != null && sets.hasRivalVersions;
+    }
+
     /** Takes back the early transactions of the slot's open batches. One that becomes whole after all is still emitted. */
     public void stopWaitingFor(long slot) {
         SlotSets sets = slots.find(slot);
@@ -175,6 +181,7 @@ public final class Deshredder implements ShredListener {
             return null;
         }
         if (versions > 0) {
+            slot.hasRivalVersions = true;
             blockListener.onRivalVersion(slot.slot);
         }
         return slots.addSet(slot, admitted);

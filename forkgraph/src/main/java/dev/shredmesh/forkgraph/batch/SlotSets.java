@@ -18,6 +18,8 @@ final class SlotSets {
     /** Nobody would take back its early transactions any more, so they wait for their batch. */
     boolean isGivenUp;
 
+    boolean hasRivalVersions;
+
     private @Nullable FecSet[] byPosition = new FecSet[32];
 
     SlotSets(long slot) {

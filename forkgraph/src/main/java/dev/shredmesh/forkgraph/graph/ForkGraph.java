@@ -134,6 +134,14 @@ public final class ForkGraph implements BlockListener {
         }
     }
 
+    @Override
+    public void onUnnamedBlock(long number) {
+        Slot slot = window.slots.get(number);
+        if (slot != null) {
+            slot.hasUnnamedBlock = true;
+        }
+    }
+
     /** Draws the conclusions, and tells the listener. False, at no cost, if nothing has come since the last call. */
     public boolean settle() {
         if (!certificateRule.hasVerdicts() && !hasChanged) {

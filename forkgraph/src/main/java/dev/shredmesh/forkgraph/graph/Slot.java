@@ -27,6 +27,7 @@ final class Slot {
 
     boolean hasUpdatedParent;
     boolean hasRivalVersions;
+    boolean hasUnnamedBlock;
     boolean isEvicted;
 
     // Of the certificates in its footers.
@@ -58,6 +59,11 @@ final class Slot {
     /** Whether the likely parent can only be that of the slot's one block. */
     boolean hasLikelyParent() {
         return likelyParentSlot != UNKNOWN && !hasRivalVersions && blocks.size() == 1;
+    }
+
+    /** Whether its one block is whole but has no id that can be worked out, and so is taken for any that is named. */
+    boolean isHeldUnnamed() {
+        return hasUnnamedBlock && !hasRivalVersions;
     }
 
     /** A trusted feed needs no schedule. Without one, each run of four slots counts as a leader. */

@@ -90,7 +90,10 @@ final class Verdicts {
         confirm(block, grounds);
         window.finalized.put(block.number(), block);
         announce(block, Status.FINALIZED, grounds);
-        if (block.whole == null && block.id != null && grounds.evidence() != Evidence.DEPTH) {
+        if (block.whole == null
+                && block.id != null
+                && !block.slot.isHeldUnnamed()
+                && grounds.evidence() != Evidence.DEPTH) {
             blocks.onWanted(new BlockRef(block.number(), block.id));
         }
     }

@@ -53,7 +53,7 @@ final class BlockEnds implements ProgressListener {
     private long sweptNs;
 
     /** What has been said of one slot, and what is owed. */
-    private static final class Account {
+    private final class Account {
         final long slot;
         final List<BlockEnd> ends = new ArrayList<>(1);
         final List<BlockId> owed = new ArrayList<>(1);
@@ -69,16 +69,21 @@ final class BlockEnds implements ProgressListener {
             this.slot = slot;
         }
 
-        /** An end without an id that says "incomplete" is about every version. */
+        /** An end without an id is about every version if it says "incomplete", or if the slot's only block came whole. */
         @Nullable
         BlockEnd endOf(@Nullable BlockId id) {
             for (BlockEnd end : ends) {
                 BlockId named = end.block().id();
-                if (named == null ? end.outcome() == Outcome.INCOMPLETE : named.equals(id)) {
+                if (named == null ? coversAnyId(end.outcome()) : named.equals(id)) {
                     return end;
                 }
             }
             return null;
+        }
+
+        private boolean coversAnyId(Outcome outcome) {
+            return outcome == Outcome.INCOMPLETE
+                    || (outcome != Outcome.ABANDONED && !deshredder.hasRivalVersions(slot));
         }
     }
 
@@ -217,7 +222,7 @@ final class BlockEnds implements ProgressListener {
     private void end(Account account, @Nullable BlockId id, Outcome outcome) {
         BlockEnd end = new BlockEnd(new Block(account.slot, id), outcome);
         account.ends.add(end);
-        account.owed.remove(id);
+        account.owed.removeIf(owed -> account.endOf(owed) != null);
         ends.increment(outcome);
         listener.onBlockEnd(end);
     }

@@ -6,7 +6,9 @@ import dev.shredmesh.forkgraph.graph.Block;
  * A block's transactions are all out, or never will be. Finality can overtake repair, so a block's statuses may come before
  * this or after it: who needs all of a finalized block waits for both.
  *
- * @param block its id is null if the block never became whole and nothing has named it; the event is then about the slot
+ * @param block its id is null if the block never became whole and nothing has named it, if its leader gave it up, or if
+ *     the marker that names its parent cannot be read. Unless it was abandoned, or another version of it has come, such
+ *     an end also stands for whichever id the slot's statuses name
  */
 public record BlockEnd(Block block, Outcome outcome) {
     /** More may be added, and each of them will mean that something is missing. */

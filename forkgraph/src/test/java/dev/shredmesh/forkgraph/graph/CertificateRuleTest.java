@@ -106,6 +106,22 @@ class CertificateRuleTest implements Certifier, BlockExchange {
     }
 
     @Test
+    void aWholeBlockWithNoIdIsWantedOnlyIfItHasARival() {
+        for (long slot : new long[] {100, 101}) {
+            node.addPart(slot, slot - 1);
+            node.graph.onUnnamedBlock(slot);
+        }
+        node.graph.onRivalVersion(101);
+        footer(102, ref(100));
+        footer(103, ref(101));
+
+        rule(Verdict.HELD_FAST);
+
+        assertThat(node.slotsThatReached(Status.FINALIZED)).contains(100L, 101L);
+        assertThat(wanted).containsExactly(ref(101));
+    }
+
+    @Test
     void noProofPassesDownToAParentThatIsOnlyPresumed() {
         node.add(new WholeBlock(ref(100), ref(99), true, null));
         node.addPart(101, 100);

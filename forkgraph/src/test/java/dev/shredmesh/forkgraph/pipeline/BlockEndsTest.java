@@ -155,6 +155,29 @@ class BlockEndsTest {
     }
 
     @Test
+    void aBlockWithNoIdIsTheOneThatIsFinalizedWhetherItComesBeforeThatOrAfter() {
+        live(0, 4);
+        audit.feed(unnamed(SLOT + 4));
+        live(5, 8);
+        live(9, 24);
+        audit.feed(unnamed(SLOT + 8)).pass(PAST_PATIENCE);
+
+        assertThat(audit.blocksThatAre(Status.FINALIZED))
+                .contains(incomplete(4).block(), incomplete(8).block());
+        assertThat(ends()).hasSize(24).allMatch(BlockEnd::isComplete);
+    }
+
+    @Test
+    void aBlockWithNoIdDoesNotStandForItsRival() {
+        live(0, 4);
+        audit.feed(unnamed(SLOT + 4)).feed(SHREDS.get(4).subList(0, 10));
+        live(5, 24);
+        audit.pass(PAST_PATIENCE);
+
+        assertThat(ends()).contains(incomplete(4));
+    }
+
+    @Test
     void aNewClusterEndsWhatIsOpenAndMayUseTheSameSlots() {
         live(0, 12);
         audit.feed(SHREDS.get(12).subList(0, 50));
@@ -182,6 +205,10 @@ class BlockEndsTest {
     private static BlockEnd incomplete(int index) {
         return new BlockEnd(
                 new Block(BLOCKS.get(index).slot(), BLOCKS.get(index).id()), Outcome.INCOMPLETE);
+    }
+
+    private static List<AdmittedShred> unnamed(long slot) {
+        return blockAt(slot, withByte(Markers.header(PARENT), 13), ENTRIES, TICK);
     }
 
     /** Version 2, of the frame at 8 or of the body at 13. */
