@@ -52,6 +52,7 @@ final class Intake implements Plugin {
     @Override
     public synchronized void onEarlyRetraction(EarlyRetraction retraction) {
         streams.onEarlyRetraction(retraction);
+        updates.onEarlyRetraction(retraction);
     }
 
     @Override

@@ -2,8 +2,11 @@ package dev.shredmesh.node.feature.grpc.update;
 
 import dev.shredmesh.forkgraph.batch.Batch;
 import dev.shredmesh.forkgraph.batch.BatchPrefix;
+import dev.shredmesh.forkgraph.batch.EarlyRetraction;
 import dev.shredmesh.forkgraph.batch.Retraction;
 import dev.shredmesh.forkgraph.graph.Block;
+import dev.shredmesh.forkgraph.graph.SlotStatus;
+import dev.shredmesh.forkgraph.graph.Status;
 import dev.shredmesh.forkgraph.plugin.BlockEnd;
 import dev.shredmesh.wire.entry.BatchKind;
 import dev.shredmesh.wire.entry.BlockId;
@@ -14,9 +17,7 @@ import dev.shredmesh.wire.key.Base58;
 import dev.shredmesh.wire.key.Sha256;
 import dev.shredmesh.wire.shred.ShredView;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
-import java.util.OptionalLong;
 import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -29,10 +30,6 @@ import org.jspecify.annotations.Nullable;
 final class Bank {
     static final long UNKNOWN = -1;
 
-    /** No shred holds this many transactions, so the indexes of two batches never meet. */
-    private static final int INDEXES_PER_SHRED = 16;
-    /** A second version of a batch is numbered above all first versions. */
-    private static final int INDEXES_PER_VERSION = INDEXES_PER_SHRED * ShredView.INDEX_LIMIT;
     /** Only a leader's first slot can have an UpdateParent. */
     private static final int SLOTS_PER_LEADER = 4;
 
@@ -41,6 +38,7 @@ final class Bank {
     private final long slot;
     private final Pen pen;
     private final List<BlockId> endedIds = new ArrayList<>(1);
+    private final Numbering numbering = new Numbering();
     private @Nullable Assembly assembly = new Assembly();
     private long parentSlot = UNKNOWN;
     private int generation;
@@ -48,12 +46,14 @@ final class Bank {
     private long transactions;
     private String blockhash = "";
     private byte @Nullable [] meta;
+    /** The version that ended first, which the blockhash and the metadata describe. */
+    private @Nullable BlockId describedId;
+
     private int commitments;
     private boolean isGivenUp;
 
     /** What is needed only until the block ends. */
     private static final class Assembly {
-        final BitSet indexes = new BitSet();
         /** Whole batches that wait for an earlier one. */
         final List<Outline> waiting = new ArrayList<>();
         /** Transactions that went out beyond a hole, in which an UpdateParent may lie. */
@@ -110,22 +110,24 @@ final class Bank {
     }
 
     void onTransaction(BatchPrefix batch, int place, TransactionView transaction) {
-        int index = batch.startIndex() * INDEXES_PER_SHRED + place;
-        while (assembly != null && assembly.indexes.get(index)) {
-            index += INDEXES_PER_VERSION;
+        int index = numbering.indexOf(batch, place, transaction);
+        if (index == Numbering.SENT_BEFORE) {
+            return;
         }
         int endShred = BitUtil.align(batch.endIndex(), ShredView.DATA_PER_SET);
         Update update = pen.blank().holding(transaction, batch.startIndex(), endShred);
         pen.send(update, Topic.TRANSACTION, slot, generation, index);
-        if (assembly != null) {
-            assembly.indexes.set(index);
-            if (batch.startIndex() > assembly.nextShred && slot % SLOTS_PER_LEADER == 0) {
-                assembly.ahead.add(update.copy());
-            }
+        if (assembly != null && batch.startIndex() > assembly.nextShred && slot % SLOTS_PER_LEADER == 0) {
+            assembly.ahead.add(update.copy());
         }
     }
 
+    void onEarlyRetraction(EarlyRetraction retraction) {
+        numbering.onRetraction(retraction);
+    }
+
     void onBatch(Batch batch) {
+        numbering.onBatch(batch);
         EntryCursor cursor = batch.entries();
         boolean hasEntries = batch.kind() == BatchKind.ENTRIES;
         UnsafeBuffer outline = new UnsafeBuffer(new byte[hasEntries ? cursor.entryCount() * ENTRY_LENGTH : 0]);
@@ -188,6 +190,7 @@ final class Bank {
         if (ended == null) {
             return;
         }
+        describedId = id;
         switch (end.outcome()) {
             case COMPLETE -> complete(ended.footer, parentBlockhash);
             case UNDECODABLE -> status(Topic.DEAD, "a batch could not be decoded");
@@ -196,9 +199,23 @@ final class Bank {
         }
     }
 
+    /** The status is confirmed or finalized. */
+    void commit(SlotStatus status) {
+        if (isRival(status.block().id())) {
+            meta = null;
+            blockhash = "";
+        }
+        parentSlot = status.parentSlot().orElse(parentSlot);
+        commit(status.status() == Status.FINALIZED ? Topic.FINALIZED : Topic.CONFIRMED);
+    }
+
+    /** A block that ended without an id is the one named, unless that one has had an end of its own. */
+    private boolean isRival(@Nullable BlockId id) {
+        return id != null && (describedId == null ? endedIds.contains(id) : !describedId.equals(id));
+    }
+
     /** Goes through every level up to this one, since the fork graph may skip some. */
-    void commit(Topic level, OptionalLong knownParent) {
-        parentSlot = knownParent.orElse(parentSlot);
+    private void commit(Topic level) {
         for (; commitments <= Topic.STATUSES.indexOf(level); commitments++) {
             if (meta != null) {
                 send(Topic.METAS.get(commitments), 0, pen.message().append(meta));
@@ -260,7 +277,7 @@ final class Bank {
                     .number(10, id())
                     .toBytes();
         }
-        commit(Topic.PROCESSED, OptionalLong.empty());
+        commit(Topic.PROCESSED);
     }
 
     private void status(Topic status, @Nullable String deadError) {

@@ -3,6 +3,7 @@ package dev.shredmesh.node.feature.grpc.update;
 import dev.shredmesh.forkgraph.batch.Batch;
 import dev.shredmesh.forkgraph.batch.BatchPrefix;
 import dev.shredmesh.forkgraph.batch.Deshredder;
+import dev.shredmesh.forkgraph.batch.EarlyRetraction;
 import dev.shredmesh.forkgraph.batch.Retraction;
 import dev.shredmesh.forkgraph.graph.SlotStatus;
 import dev.shredmesh.forkgraph.graph.Status;
@@ -50,6 +51,11 @@ public final class Sequencer implements Plugin {
     @Override
     public void onEarlyTransaction(BatchPrefix batch, int index, TransactionView transaction) {
         bankOf(batch.slot()).onTransaction(batch, index, transaction);
+    }
+
+    @Override
+    public void onEarlyRetraction(EarlyRetraction retraction) {
+        bankOf(retraction.slot()).onEarlyRetraction(retraction);
     }
 
     @Override
@@ -123,8 +129,7 @@ public final class Sequencer implements Plugin {
     }
 
     private void commit(SlotStatus status) {
-        bankOf(status.slot())
-                .commit(status.status() == Status.FINALIZED ? Topic.FINALIZED : Topic.CONFIRMED, status.parentSlot());
+        bankOf(status.slot()).commit(status);
     }
 
     private Bank bankOf(long slot) {

@@ -20,6 +20,7 @@ import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.MerkleHasher;
 import dev.shredmesh.wire.shred.MerkleTree;
 import dev.shredmesh.wire.shred.Shredder;
+import dev.shredmesh.wire.shred.SignedSet;
 import dev.shredmesh.wire.synthetic.ChainShape;
 import dev.shredmesh.wire.synthetic.Markers;
 import dev.shredmesh.wire.synthetic.SyntheticBlock;
@@ -42,6 +43,7 @@ class SequencerTest {
     private final Rendering rendering = new Rendering();
     private final Sequencer sequencer = new Sequencer(() -> 1_500_000_000, this::take);
     private final Pipeline pipeline = DirectDelivery.to(sequencer, ForkSettings.DEFAULT, chain, 0);
+    private long nowNs;
 
     @Test
     void inAnyOrderOfArrivalASlotsUpdatesKeepTheirOrder() {
@@ -132,6 +134,60 @@ class SequencerTest {
     }
 
     @Test
+    void aBlockThatWasGivenUpAndThenComesRepeatsNoTransaction() {
+        List<SyntheticBlock> blocks = chain.next(12);
+        byte[] late = blocks.get(2).sets().get(1).data().get(20);
+        blocks.forEach(block ->
+                feed(block.dataShreds().stream().filter(shred -> shred != late).toList()));
+        passPatience();
+        assertThat(story(1002)).matches("\\w+ CREATED_BANK( T)+ PROCESSED CONFIRMED FINALIZED");
+
+        feed(List.of(late));
+
+        assertThat(transactions(1002))
+                .extracting(SubscribeUpdateTransactionInfo::getSignature)
+                .isEqualTo(Blocks.signaturesOf(blocks.subList(2, 3)));
+        assertThat(transactions(1002).map(SubscribeUpdateTransactionInfo::getIndex))
+                .isSorted()
+                .doesNotHaveDuplicates();
+    }
+
+    @Test
+    void aRivalOfABatchThatWasGivenUpLosesNoTransaction() {
+        List<SyntheticBlock> blocks = chain.next(12);
+        feed(rivalOf(blocks.get(2), blocks.get(0)).subList(0, 32 + 20));
+        blocks.stream().filter(block -> block.slot() != 1002).forEach(block -> feed(block.dataShreds()));
+        passPatience();
+        long ofRival = transactions(1002).count();
+
+        feed(blocks.get(2).dataShreds());
+
+        assertThat(ofRival).isPositive();
+        assertThat(transactions(1002).skip(ofRival))
+                .extracting(SubscribeUpdateTransactionInfo::getSignature)
+                .isEqualTo(Blocks.signaturesOf(blocks.subList(2, 3)));
+        assertThat(transactions(1002).map(SubscribeUpdateTransactionInfo::getIndex))
+                .doesNotHaveDuplicates();
+    }
+
+    @Test
+    void aSecondVersionThatIsFinalizedHasItsOwnIndexesAndNotTheMetadataOfTheFirst() {
+        List<SyntheticBlock> blocks = chain.next(12);
+        blocks.subList(0, 2).forEach(block -> feed(block.dataShreds()));
+        feed(rivalOf(blocks.get(2), blocks.get(0)));
+        blocks.subList(3, 12).forEach(block -> feed(block.dataShreds()));
+        feed(blocks.get(2).dataShreds());
+        passSeconds(4);
+
+        assertThat(story(1002))
+                .matches("\\w+ CREATED_BANK( T)+( E)+ COMPLETED F F M PROCESSED( T)+ CONFIRMED FINALIZED");
+        assertThat(transactions(1002).map(SubscribeUpdateTransactionInfo::getIndex))
+                .hasSize(Blocks.signaturesOf(List.of(blocks.get(0), blocks.get(2)))
+                        .size())
+                .doesNotHaveDuplicates();
+    }
+
+    @Test
     void aBlockThatCannotBeDecodedIsDead() {
         byte[] cutShort = Arrays.copyOf(chain.next().entryBatches().get(0), 3000);
         feed(Blocks.dataOf(new Shredder(chain.signerOf(1004), 1, 1004, 1003, new byte[32]).shred(cutShort, 0, true)));
@@ -179,7 +235,26 @@ class SequencerTest {
             tree.resetTo(admitted.shred().wrap(new UnsafeBuffer(shred), 0), hasher);
             System.arraycopy(tree.root(), 0, admitted.root(), 0, MerkleTree.ROOT_LENGTH);
             pipeline.onShred(admitted);
-            pipeline.settle(0);
+            pipeline.settle(nowNs);
+        }
+    }
+
+    /** Another version of a block, with the entries of the second. */
+    private List<byte[]> rivalOf(SyntheticBlock block, SyntheticBlock source) {
+        Shredder shredder =
+                new Shredder(chain.signerOf(block.slot()), 1, block.slot(), block.parentSlot(), new byte[32]);
+        List<SignedSet> sets = new ArrayList<>(
+                shredder.shred(Markers.header(new BlockRef(block.parentSlot(), source.id())), 0, false));
+        sets.addAll(shredder.shred(source.entryBatches().get(0), 0, false));
+        sets.addAll(shredder.shred(Markers.footer(null), 0, false));
+        sets.addAll(shredder.shred(Markers.finalTick(), 0, true));
+        return Blocks.dataOf(sets);
+    }
+
+    private void passPatience() {
+        for (long second = 0; second < Pipeline.Limits.DEFAULT.patience().toSeconds() + 3; second++) {
+            nowNs += 1_000_000_000;
+            pipeline.settle(nowNs);
         }
     }
 
