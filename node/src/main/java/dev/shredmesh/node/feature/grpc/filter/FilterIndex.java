@@ -23,6 +23,7 @@ public final class FilterIndex<T> {
     private static final class Entry<T> {
         final T owner;
         final TransactionFilter filter;
+        final KeySet anchors;
         /** The end of every chain that this entry is the first to join, so that most keys need no link of their own. */
         final Link<T> alone = new Link<>(this, null);
 
@@ -31,6 +32,7 @@ public final class FilterIndex<T> {
         Entry(T owner, TransactionFilter filter) {
             this.owner = owner;
             this.filter = filter;
+            anchors = filter.anchors();
         }
     }
 
@@ -40,7 +42,7 @@ public final class FilterIndex<T> {
     public void add(T owner, TransactionFilter filter) {
         Entry<T> entry = new Entry<>(owner, filter);
         entries.put(owner, entry);
-        Keys anchors = filter.anchors().keys();
+        Keys anchors = entry.anchors.keys();
         for (int i = 0; i < anchors.count(); i++) {
             int bucket = bucketOf(anchors, i);
             buckets.setRelease(bucket, with(entry, buckets.get(bucket)));
@@ -53,7 +55,7 @@ public final class FilterIndex<T> {
 
     public void remove(T owner) {
         Entry<T> entry = Objects.requireNonNull(entries.remove(owner));
-        Keys anchors = entry.filter.anchors().keys();
+        Keys anchors = entry.anchors.keys();
         for (int i = 0; i < anchors.count(); i++) {
             int bucket = bucketOf(anchors, i);
             buckets.setRelease(bucket, without(entry, buckets.get(bucket)));
@@ -70,17 +72,20 @@ public final class FilterIndex<T> {
             return;
         }
         round++;
-        Keys keys = transaction.keys();
+        probe(transaction.keys(), transaction, passed);
+        probe(transaction.signature(), transaction, passed);
+        for (Link<T> link = unindexed; link != null; link = link.next) {
+            attempt(link.entry, transaction, passed);
+        }
+    }
+
+    private void probe(Keys keys, ResolvedTransaction transaction, Consumer<T> passed) {
         for (int i = 0; i < keys.count(); i++) {
             for (Link<T> link = buckets.getAcquire(bucketOf(keys, i)); link != null; link = link.next) {
-                if (link.entry.triedInRound != round
-                        && link.entry.filter.anchors().contains(keys, i)) {
+                if (link.entry.triedInRound != round && link.entry.anchors.contains(keys, i)) {
                     attempt(link.entry, transaction, passed);
                 }
             }
-        }
-        for (Link<T> link = unindexed; link != null; link = link.next) {
-            attempt(link.entry, transaction, passed);
         }
     }
 

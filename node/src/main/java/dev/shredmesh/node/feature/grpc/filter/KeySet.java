@@ -3,6 +3,7 @@ package dev.shredmesh.node.feature.grpc.filter;
 import dev.shredmesh.wire.key.Pubkey;
 import java.util.List;
 import org.agrona.BitUtil;
+import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** An immutable set of keys in a few flat arrays, so that a million of them are nothing to the collector. */
@@ -31,6 +32,13 @@ public final class KeySet {
                         field + "[" + i + "] is not a base58 public key: " + e.getMessage(), e);
             }
         }
+        return set;
+    }
+
+    /** Of the 32 bytes at the buffer's start. */
+    static KeySet of(DirectBuffer key) {
+        KeySet set = new KeySet(1);
+        set.add(key);
         return set;
     }
 
@@ -73,7 +81,11 @@ public final class KeySet {
         if (base58.length() > MAX_KEY_CHARS) {
             throw new IllegalArgumentException("it is too long");
         }
-        keys.add(new UnsafeBuffer(Pubkey.parse(base58).toBytes()), 0);
+        add(new UnsafeBuffer(Pubkey.parse(base58).toBytes()));
+    }
+
+    private void add(DirectBuffer key) {
+        keys.add(key, 0);
         int cell = cellOf(keys, keys.count() - 1);
         if (cells[cell] == 0) {
             cells[cell] = keys.count();

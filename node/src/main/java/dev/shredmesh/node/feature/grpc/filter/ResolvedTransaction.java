@@ -13,6 +13,7 @@ public final class ResolvedTransaction {
 
     private final LoadedAddresses loaded = new LoadedAddresses();
     private final Keys keys = new Keys(64);
+    private final Keys signature = new Keys(1);
     private TransactionView view = new TransactionView();
     private boolean isResolved;
     private boolean hasKeys;
@@ -50,6 +51,13 @@ public final class ResolvedTransaction {
             }
         }
         return keys;
+    }
+
+    /** The first half of its first signature, as one key. */
+    Keys signature() {
+        signature.clear();
+        signature.add(view.buffer(), view.signatureOffset(0));
+        return signature;
     }
 
     /** A validator's "simple vote": legacy, with at most two signatures, and nothing but a call of the vote program. */

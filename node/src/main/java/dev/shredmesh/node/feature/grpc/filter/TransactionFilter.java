@@ -25,13 +25,16 @@ public record TransactionFilter(
                 && !exclude.containsAny(transaction.keys());
     }
 
-    /** Whether only transactions with certain keys can pass, so that the index need not show it the others. */
+    /** Whether only transactions with certain keys or a certain signature can pass, so that the index need not show it the others. */
     public boolean isIndexed() {
         return !anchors().isEmpty();
     }
 
-    /** Whatever passes has one of these keys, unless there are none. */
+    /** Whatever passes has one of these keys, unless there are none. A signature's first half counts as a key. */
     KeySet anchors() {
+        if (signature != null) {
+            return KeySet.of(signature);
+        }
         return cuckoo == null && !include.isEmpty() ? include : required;
     }
 

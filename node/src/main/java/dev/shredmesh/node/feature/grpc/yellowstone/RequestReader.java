@@ -162,8 +162,7 @@ final class RequestReader {
     }
 
     private void add(String field, byte[] name, TransactionFilter filter) {
-        // A signature is compared in a nanosecond, and clients watch many at once.
-        unindexedFilters += filter.isIndexed() || filter.signature() != null ? 0 : 1;
+        unindexedFilters += filter.isIndexed() ? 0 : 1;
         require(
                 unindexedFilters <= MAX_UNINDEXED_FILTERS,
                 field + ": more than " + MAX_UNINDEXED_FILTERS
@@ -172,9 +171,13 @@ final class RequestReader {
     }
 
     private KeySet keys(String field, List<String> base58Keys) {
-        keys += base58Keys.size();
-        require(keys <= MAX_KEYS, field + ": the request has more than " + MAX_KEYS + " keys");
+        countKeys(field, base58Keys.size());
         return base58Keys.isEmpty() ? KeySet.EMPTY : KeySet.parse(field, base58Keys);
+    }
+
+    private void countKeys(String field, int count) {
+        keys += count;
+        require(keys <= MAX_KEYS, field + ": the request has more than " + MAX_KEYS + " keys");
     }
 
     private CuckooFilter cuckoo(String field, GeyserProto.CuckooFilter filter) {
@@ -189,7 +192,8 @@ final class RequestReader {
         return new CuckooFilter(filter.getData().toByteArray(), filter.getHashSeed());
     }
 
-    private static DirectBuffer signature(String field, String base58) {
+    private DirectBuffer signature(String field, String base58) {
+        countKeys(field, 1);
         try {
             byte[] signature = base58.length() > MAX_SIGNATURE_CHARS ? new byte[0] : Base58.decode(base58);
             require(signature.length == Signer.SIGNATURE_LENGTH, "it does not have 64 bytes");

@@ -73,6 +73,25 @@ class FilterIndexTest {
                 .containsExactly(true, false);
     }
 
+    @Test
+    void aSignatureIsIndexedAndAllOfItMustBeEqual() {
+        ResolvedTransaction transaction = transaction(pool.subList(0, 1), List.of());
+        byte[] near = transaction.view().signature();
+        near[63]++;
+        TransactionFilter own = only(null, new UnsafeBuffer(transaction.view().signature()));
+        FilterIndex<String> index = new FilterIndex<>();
+        index.add("own", own);
+        index.add("near", only(null, new UnsafeBuffer(near)));
+        List<String> found = new ArrayList<>();
+
+        index.match(transaction, found::add);
+        index.remove("own");
+        index.match(transaction, found::add);
+
+        assertThat(own.isIndexed()).isTrue();
+        assertThat(found).containsExactly("own");
+    }
+
     private static TransactionFilter only(Boolean vote, DirectBuffer signature) {
         return new TransactionFilter(vote, signature, KeySet.EMPTY, null, KeySet.EMPTY, KeySet.EMPTY);
     }

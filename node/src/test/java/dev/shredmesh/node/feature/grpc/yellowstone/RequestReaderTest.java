@@ -62,6 +62,13 @@ class RequestReaderTest {
     }
 
     @Test
+    void aSignatureWeighsAsAKey() throws IOException {
+        String request = filters("transactions", 20).replace("{}", "{ signature: '" + "1".repeat(64) + "' }");
+
+        assertThat(read(request).weight()).isEqualTo(20);
+    }
+
+    @Test
     void slotFiltersAndMetadataFollowTheCommitment() throws IOException {
         assertThat(read("slots { value {} } commitment: FINALIZED").names())
                 .containsOnlyKeys(Topic.PROCESSED, Topic.CONFIRMED, Topic.FINALIZED);
