@@ -3,6 +3,8 @@ package dev.shredmesh.node.feature.grpc.access;
 import dev.shredmesh.node.platform.settings.Settings;
 import dev.shredmesh.node.platform.settings.Values;
 import dev.shredmesh.node.platform.settings.WatchedFile;
+import dev.shredmesh.node.settings.UserException;
+import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -10,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Tokens and TLS, as the settings give them. All can be reloaded, but TLS cannot be turned on or off so. */
@@ -24,6 +27,8 @@ public final class AccessSettings {
 
     private static final String ANY_NAME = "";
     private static final int MAX_STREAMS = 1024;
+    /** PEM, or the base64 in it or of it. */
+    private static final Pattern PEM_TEXT = Pattern.compile("(?s).*-----.*|[A-Za-z0-9+/=\\s]{120,}");
 
     private final Map<String, Integer> streamLimits = new HashMap<>();
     private final @Nullable Tokens listed;
@@ -46,9 +51,11 @@ public final class AccessSettings {
                         AccessSettings::limit,
                         "Streams that one name's tokens may have open: N for every name, and name:N for one.")
                 .forEach(limit -> streamLimits.put(limit.getKey(), limit.getValue()));
-        Optional<Path> chain = settings.path(
-                CERTIFICATE, "A PEM certificate chain, which turns on TLS for gRPC. It is read again when it changes.");
-        Optional<Path> key = settings.path(KEY, "Its PEM private key: RSA or EC, with no passphrase.");
+        Optional<Path> chain = pemFile(
+                settings,
+                CERTIFICATE,
+                "A PEM certificate chain, which turns on TLS for gRPC. It is read again when it changes.");
+        Optional<Path> key = pemFile(settings, KEY, "Its PEM private key: RSA or EC, with no passphrase.");
         if (file.isPresent() && !tokens.isEmpty()) {
             throw settings.invalid(TOKENS_FILE, "expected either this or " + TOKENS);
         }
@@ -102,6 +109,19 @@ public final class AccessSettings {
             tokenFile.trouble().current().ifPresent(problems::add);
         }
         return problems;
+    }
+
+    /** Other errors quote the value, which must not happen to a key that was given in place of its file. */
+    private static Optional<Path> pemFile(Settings settings, String name, String help) {
+        return settings.optional(
+                name,
+                text -> {
+                    if (PEM_TEXT.matcher(text).matches() && !new File(text).exists()) {
+                        throw new UserException(name + ": expected the path of a PEM file, not its text");
+                    }
+                    return Values.path(text);
+                },
+                help);
     }
 
     private static Map.Entry<String, Integer> limit(String text) {

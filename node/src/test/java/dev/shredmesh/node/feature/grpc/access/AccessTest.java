@@ -124,6 +124,28 @@ class AccessTest {
         }
     }
 
+    @Test
+    void aKeyInPlaceOfItsFileIsRefusedWithoutBeingShown() {
+        String body = "hunter2+".repeat(20);
+        for (String text : List.of("-----BEGIN PRIVATE KEY-----\n" + body + "\n-----END PRIVATE KEY-----", body)) {
+            for (String name : List.of("SOF_GRPC_TLS_KEY", "SOF_GRPC_TLS_CERT")) {
+                assertThatThrownBy(() -> new AccessSettings(Settings.of(Map.of(name, text))))
+                        .isInstanceOf(UserException.class)
+                        .hasMessage(name + ": expected the path of a PEM file, not its text");
+            }
+        }
+    }
+
+    @Test
+    @Tag("slow")
+    void aPublicBindDrawsAWarningUntilThereAreTokens() throws IOException {
+        start(Map.of("SOF_GRPC_BIND", "0.0.0.0:0"));
+        assertThat(status()).contains("gRPC asks for no token");
+
+        node.host().reloads().reload(settings(Map.of("SOF_GRPC_BIND", "0.0.0.0:0", "SOF_GRPC_TOKENS", "bob:b2")));
+        assertThat(status()).doesNotContain("gRPC asks for no token");
+    }
+
     private void start(Map<String, String> more) {
         node = new Node(settings(more)).start();
         resources.add(node);
@@ -131,7 +153,7 @@ class AccessTest {
 
     private Settings settings(Map<String, String> more) {
         Map<String, String> all = NodeProcess.settings(dir.resolve("data"), more);
-        all.putAll(Map.of("SOF_BIND", "off", "SOF_GRPC_BIND", "127.0.0.1:0"));
+        all.putAll(Map.of("SOF_BIND", "off", "SOF_GRPC_BIND", more.getOrDefault("SOF_GRPC_BIND", "127.0.0.1:0")));
         return Settings.of(all);
     }
 
