@@ -35,7 +35,8 @@ public final class GrpcService implements Service {
         if (settings.isPresent()) {
             server = new GrpcServer(
                     settings.get(),
-                    journal.directory().map(directory -> new JournalReplay(directory, stream::newReplay)),
+                    journal.directory()
+                            .map(directory -> new JournalReplay(directory, stream::newReplay, stream.patience())),
                     host.metrics());
             stream.addBuiltIn("grpc", server.intake(), server::wantsEarlyTransactions);
             host.status().section("grpc", server::state);

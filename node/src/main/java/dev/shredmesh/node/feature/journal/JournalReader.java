@@ -20,6 +20,9 @@ public final class JournalReader {
 
         /** Records are missing here, as the sentence says. */
         void onGap(String what);
+
+        /** For {@link #catchUp}: from this time since 1970 up to here, shreds of the slots asked for were not written. */
+        default void onPause(long sinceNs) {}
     }
 
     JournalReader(Path directory) throws IOException {
@@ -66,6 +69,9 @@ public final class JournalReader {
         Optional<Segment> next = segments.stream().findFirst();
         while (next.isPresent()) {
             Segment segment = next.get();
+            segment.pause()
+                    .filter(pause -> pause.lastSlot() >= fromSlot)
+                    .ifPresent(pause -> visitor.onPause(pause.sinceNs()));
             next = read(segment, fromSlot, Long.MAX_VALUE, visitor, true);
             if (next.isPresent() && next.get().number() > segment.number() + 1 && !segments.contains(next.get())) {
                 visitor.onGap("the segments after " + segment.folder() + " are missing");

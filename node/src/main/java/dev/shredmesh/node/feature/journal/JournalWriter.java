@@ -39,6 +39,8 @@ final class JournalWriter implements ShredListener, AutoCloseable {
     /** A new queue writes its first pages before any room can be reserved for them. */
     private static final long MARGIN_BYTES = 2L * SegmentWriter.RESERVE_BYTES;
 
+    private static final long NO_SLOT = -1;
+
     private final Path directory;
     private final JournalLimits limits;
     private final Machine machine;
@@ -51,6 +53,10 @@ final class JournalWriter implements ShredListener, AutoCloseable {
     private long segmentStartNs;
     private long upkeepDueNs;
     private long epochOffsetNs;
+    private long firstDroppedNs;
+    /** The highest that the present pause has cost a shred. */
+    private long droppedSlot = NO_SLOT;
+
     private volatile long bytes;
     private volatile @Nullable String problem;
 
@@ -113,6 +119,10 @@ final class JournalWriter implements ShredListener, AutoCloseable {
             }
         }
         dropped.increment();
+        if (droppedSlot == NO_SLOT) {
+            firstDroppedNs = admitted.arrival().timeNs() + epochOffsetNs;
+        }
+        droppedSlot = Math.max(droppedSlot, admitted.shred().slot());
     }
 
     /** Call often: it acts once a second. */
@@ -185,7 +195,12 @@ final class JournalWriter implements ShredListener, AutoCloseable {
             nextNumber = Math.max(nextNumber, old.number() + 1);
         }
         prune();
-        openSegment().reserve();
+        SegmentWriter first = openSegment();
+        first.reserve();
+        if (droppedSlot != NO_SLOT) {
+            first.segment().pause(new Segment.Pause(firstDroppedNs, droppedSlot));
+            droppedSlot = NO_SLOT;
+        }
         if (problem != null) {
             LOG.info("The journal is being written again");
             problem = null;

@@ -28,10 +28,15 @@ record Segment(Path folder, long number) {
     private static final Pattern NAME = Pattern.compile("v([1-9][0-9]{0,8})-([0-9]{10,18})");
     private static final Pattern SEAL = Pattern.compile("records ([0-9]{1,9})\nslots ([0-9]{1,18}) ([0-9]{1,18})\n");
     private static final String SEAL_FILE = "sealed";
-    private static final int MAX_SEAL_BYTES = 128;
+    private static final Pattern PAUSE = Pattern.compile("since ([0-8]?[0-9]{1,18})\nslot ([0-9]{1,18})\n");
+    private static final String PAUSE_FILE = "paused";
+    private static final int MAX_NOTE_BYTES = 128;
 
     /** What a segment held when it was closed. One that is being written, or whose writer was killed, has none. */
     record Seal(int records, long firstSlot, long lastSlot) {}
+
+    /** Shreds were dropped just before a segment: from this time since 1970, and of slots up to this one. */
+    record Pause(long sinceNs, long lastSlot) {}
 
     /** The room that a segment takes, and when it was last written to. */
     record Usage(long bytes, long modifiedMs) {}
@@ -80,17 +85,18 @@ record Segment(Path folder, long number) {
     }
 
     Optional<Seal> seal() throws IOException {
-        try (InputStream in = Files.newInputStream(folder.resolve(SEAL_FILE))) {
-            Matcher seal = SEAL.matcher(new String(in.readNBytes(MAX_SEAL_BYTES), US_ASCII));
-            return seal.matches()
-                    ? Optional.of(new Seal(
-                            Integer.parseInt(seal.group(1)),
-                            Long.parseLong(seal.group(2)),
-                            Long.parseLong(seal.group(3))))
-                    : Optional.empty();
-        } catch (NoSuchFileException unsealed) {
-            return Optional.empty();
-        }
+        return note(SEAL_FILE, SEAL)
+                .map(seal -> new Seal(
+                        Integer.parseInt(seal.group(1)), Long.parseLong(seal.group(2)), Long.parseLong(seal.group(3))));
+    }
+
+    void pause(Pause pause) throws IOException {
+        Files.writeString(folder.resolve(PAUSE_FILE), "since " + pause.sinceNs + "\nslot " + pause.lastSlot + "\n");
+    }
+
+    Optional<Pause> pause() throws IOException {
+        return note(PAUSE_FILE, PAUSE)
+                .map(pause -> new Pause(Long.parseLong(pause.group(1)), Long.parseLong(pause.group(2))));
     }
 
     /** The seal goes last, so that a reader which finds no queue file can still tell what it missed. */
@@ -103,6 +109,15 @@ record Segment(Path folder, long number) {
             Files.delete(file);
         }
         Files.delete(folder);
+    }
+
+    private Optional<Matcher> note(String file, Pattern form) throws IOException {
+        try (InputStream in = Files.newInputStream(folder.resolve(file))) {
+            return Optional.of(form.matcher(new String(in.readNBytes(MAX_NOTE_BYTES), US_ASCII)))
+                    .filter(Matcher::matches);
+        } catch (NoSuchFileException none) {
+            return Optional.empty();
+        }
     }
 
     private static List<Path> entriesOf(Path directory) throws IOException {

@@ -127,6 +127,11 @@ public final class StreamService implements Service {
         embedded.add(0, new Embedded(name, plugin, isInAHurry));
     }
 
+    /** How long a block is waited for. */
+    public Duration patience() {
+        return patience;
+    }
+
     /** A private pipeline with this node's settings and leaders, which calls the plugin on its caller's thread. */
     public Pipeline newReplay(Plugin plugin, long nowNs) {
         return DirectDelivery.to(plugin, forks, leaders.schedule(), nowNs);

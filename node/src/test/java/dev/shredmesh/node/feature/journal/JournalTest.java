@@ -47,6 +47,7 @@ class JournalTest {
 
     private final FakeMachine machine = new FakeMachine();
     private final List<String> gaps = new ArrayList<>();
+    private final List<Long> pauses = new ArrayList<>();
     private final AdmittedShred admitted = new AdmittedShred();
     private Metrics metrics;
     private JournalWriter writer;
@@ -193,6 +194,10 @@ class JournalTest {
         assertThat(numbers())
                 .isEqualTo(Stream.concat(range(0, written).stream(), range(1100, 1105).stream())
                         .toList());
+        new JournalReader(directory).catchUp(1_000_000, visitor(record -> {}));
+        assertThat(pauses).as("of later slots").isEmpty();
+        new JournalReader(directory).catchUp(0, visitor(record -> {}));
+        assertThat(pauses).containsExactly(machine.epochAtZeroNs + 5 + written - 100);
     }
 
     @Test
@@ -383,6 +388,11 @@ class JournalTest {
             @Override
             public void onGap(String what) {
                 gaps.add(what);
+            }
+
+            @Override
+            public void onPause(long sinceNs) {
+                pauses.add(sinceNs);
             }
         };
     }

@@ -29,6 +29,7 @@ public final class History {
     private long firstSlot = NONE;
     private long lowestAllowed;
     private long lastSlot = -1;
+    private long lastTimeNs;
 
     /** The capacity is above the longest update. */
     public History(int capacity) {
@@ -62,6 +63,14 @@ public final class History {
         return position;
     }
 
+    /** A reader that begins here misses no update that is later than this time. */
+    public long wholeSinceNs(long position) {
+        if (position == 0) {
+            return 0;
+        }
+        return position == head ? lastTimeNs : peek(position).timeNs();
+    }
+
     /** Returns the update's position. */
     public long append(Update update) {
         int length = update.length();
@@ -86,6 +95,7 @@ public final class History {
         ring.putBytes(at, update.buffer(), update.offset(), first);
         ring.putBytes(0, update.buffer(), update.offset() + first, length - first);
         head += length;
+        lastTimeNs = update.timeNs();
         return head - length;
     }
 

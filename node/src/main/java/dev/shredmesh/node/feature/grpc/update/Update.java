@@ -65,7 +65,7 @@ public final class Update {
     }
 
     /** Since 1970. */
-    long timeNs() {
+    public long timeNs() {
         return buffer.getLong(at + TIME);
     }
 

@@ -28,8 +28,6 @@ import org.slf4j.LoggerFactory;
  */
 final class Desk implements AutoCloseable {
     private static final int PING_SECONDS = 10;
-    /** By then the live stream is long past all that the journal gave. */
-    private static final int LEDGER_SECONDS = 60;
 
     private final Logger log = LoggerFactory.getLogger(Desk.class);
     private final ScheduledThreadPoolExecutor thread =
@@ -39,12 +37,14 @@ final class Desk implements AutoCloseable {
     private final Semaphore seats;
     private final Hub hub;
     private final Replays replays;
+    private final long ledgerSeconds;
 
     @SuppressWarnings("FutureReturnValueIgnored") // It ends with the thread.
     Desk(YellowstoneSettings settings, Semaphore seats, Hub hub, Optional<JournalReplay> journal, Metrics metrics) {
         this.settings = settings;
         this.seats = seats;
         this.hub = hub;
+        ledgerSeconds = journal.map(replay -> replay.overlap().toSeconds()).orElse(0L);
         replays = new Replays(hub, journal, client -> thread.execute(() -> wake(client)), metrics);
         thread.scheduleWithFixedDelay(
                 () -> visits.values().forEach(visit -> visit.attempt(visit::everySecond)), 1, 1, TimeUnit.SECONDS);
@@ -199,7 +199,7 @@ final class Desk implements AutoCloseable {
             }
             if (client.source != null) {
                 catchUpSoon(); // It finds the clients that the history has overtaken.
-            } else if (client.ledger != null && ++liveSeconds % LEDGER_SECONDS == 0) {
+            } else if (client.ledger != null && ++liveSeconds > ledgerSeconds) {
                 client.ledger = null;
             }
         }

@@ -47,9 +47,13 @@ public final class Hub {
     private final AtomicLongArray newestSlots = new AtomicLongArray(new long[] {-1, -1, -1});
     private final Map<Dialect, Meters> meters = new EnumMap<>(Dialect.class);
     private final Counter unresolved;
+    private final long startTimeNs = SystemEpochNanoClock.INSTANCE.nanoTime();
     private volatile Client[] clients = {};
     private volatile LookupTables tables = LookupTables.NONE;
     private volatile boolean hasTransactionFilters;
+    /** Resolving costs RPC requests, so it waits for the first transaction filter. It then keeps the cache warm. */
+    private volatile boolean isResolving;
+
     private volatile long restartTimeNs;
     private volatile long keys;
 
@@ -91,9 +95,9 @@ public final class Hub {
     public synchronized void publish(Update update) {
         long position = history.append(update);
         Topic topic = update.topic();
-        live.wrap(update, tables);
+        live.wrap(update, isResolving ? tables : LookupTables.NONE);
         if (topic.isTransaction()) {
-            unresolved.add(live.transaction().isResolved() ? 0 : 1);
+            unresolved.add(isResolving && !live.transaction().isResolved() ? 1 : 0);
             index.match(live.transaction(), onPassed);
         } else {
             noteCommitment(update);
@@ -167,7 +171,7 @@ public final class Hub {
         return keys;
     }
 
-    /** This and all that follows, but for the two {@code resume} methods, run on the desk's thread. */
+    /** This and all that follows, but for the methods that serve a replay, run on the desk's thread. */
     void add(Client client) {
         clients = ArrayUtil.add(clients, client);
         listings.put(client, List.of());
@@ -189,6 +193,7 @@ public final class Hub {
         keys += subscription.weight() - client.subscription.weight();
         synchronized (this) {
             client.subscription = subscription;
+            isResolving |= !fresh.isEmpty();
             with.run();
         }
         Objects.requireNonNull(listings.put(client, fresh)).forEach(index::remove);
@@ -204,12 +209,25 @@ public final class Hub {
         return reaches;
     }
 
-    /** The journal lags the stream by milliseconds, so the history has all that it lacks, and the ledger the rest. */
-    synchronized void resumeAfterJournal(Client client, Client.Source journal, long slot, Ledger given) {
-        if (client.source == journal) {
+    /** What arrived before this, no history has seen. */
+    long startTimeNs() {
+        return startTimeNs;
+    }
+
+    /** Whether a client that goes on in the history would get every update from that time on. */
+    synchronized boolean holdsSince(long timeNs) {
+        return timeNs >= Math.max(startTimeNs, history.wholeSinceNs(history.safeStart()));
+    }
+
+    /** The history overlaps the journal, and the ledger keeps repeats out. False if it lacks what the journal lacks. */
+    synchronized boolean resumeAfterJournal(
+            Client client, Client.Source journal, long slot, Ledger given, long lackingSinceNs) {
+        boolean reaches = holdsSince(lackingSinceNs);
+        if (reaches && client.source == journal) {
             client.ledger = given;
             client.source = new Client.Cursor(history.safeStart(), slot, history.head());
         }
+        return reaches;
     }
 
     /** Sends a chunk of what the client is behind by. True if more can be sent at once. */

@@ -28,6 +28,7 @@ final class Replays implements AutoCloseable {
     private static final int THREADS = 4;
 
     private static final Duration LONGEST_STALL = Duration.ofSeconds(10);
+    private static final String PAUSED_TOO_LONG = "the journal was paused for longer than the history holds";
 
     private final Logger log = LoggerFactory.getLogger(Replays.class);
     private final ThreadPoolExecutor readers = new ThreadPoolExecutor(
@@ -109,13 +110,15 @@ final class Replays implements AutoCloseable {
         }
     }
 
-    private final class Task extends Client.Source implements Runnable {
+    private final class Task extends Client.Source implements Runnable, JournalReplay.Sink {
         private final Rendering rendering = new Rendering();
         private final ProtoWriter names = new ProtoWriter();
         private final Ledger given = new Ledger();
+        private final Pace pace = new Pace();
         private final Client client;
         private final long slot;
         private final JournalReplay replay;
+        private long firstPauseNs = Long.MAX_VALUE;
 
         Task(Client client, long slot, JournalReplay replay) {
             this.client = client;
@@ -135,21 +138,41 @@ final class Replays implements AutoCloseable {
                     }
                     return;
                 }
-                replay.replay(slot, hub.restartTimeNs(), this::send);
-                hub.resumeAfterJournal(client, this, slot, given);
+                // What came while the node was down is no gap of the journal's.
+                long endNs = Math.max(replay.replay(slot, hub.restartTimeNs(), this), hub.startTimeNs());
+                if (!hub.resumeAfterJournal(client, this, slot, given, Math.min(firstPauseNs, endNs))) {
+                    throw new IOException(PAUSED_TOO_LONG);
+                }
                 catchUp.accept(client);
             } catch (CancellationException over) {
                 // The stream has ended, or has asked for another replay.
             } catch (IOException | RuntimeException e) {
                 log.warn("A replay from slot {} failed: {}", slot, e.toString());
-                if (client.close(
-                        Status.DATA_LOSS.withDescription("from_slot: the journal has a gap after slot " + slot))) {
+                if (client.source == this
+                        && client.close(Status.DATA_LOSS.withDescription(
+                                "from_slot: the journal has a gap after slot " + slot))) {
                     hub.meters(client.dialect).gaps.increment();
                 }
             }
         }
 
-        private void send(Update update) {
+        @Override
+        public void onPause(long sinceNs) {
+            firstPauseNs = Math.min(firstPauseNs, sinceNs);
+            if (!hub.holdsSince(sinceNs)) {
+                throw new IllegalStateException(PAUSED_TOO_LONG);
+            }
+        }
+
+        @Override
+        public void accept(Update update) {
+            if (!pace.isGaining(update.timeNs(), System.nanoTime())
+                    && !readers.getQueue().isEmpty()) {
+                hub.cutOff(
+                        client,
+                        "its replay gained nothing on the live stream in " + Pace.PERIOD.toSeconds()
+                                + " s, and others wait");
+            }
             try {
                 if (!client.awaitReady(LONGEST_STALL)) {
                     hub.cutOff(client, "it took nothing of its replay for " + LONGEST_STALL.toSeconds() + " s");

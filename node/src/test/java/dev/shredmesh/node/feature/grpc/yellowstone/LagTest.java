@@ -12,6 +12,7 @@ import dev.shredmesh.wire.synthetic.ChainShape;
 import dev.shredmesh.wire.synthetic.SyntheticBlock;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -79,7 +80,61 @@ class LagTest {
         }
     }
 
+    /** A file in the directory's place is a fault that the writer cannot mend. */
+    @Test
+    void aPauseOfTheJournalThatTheHistoryDoesNotCoverIsDataLoss() throws IOException {
+        Path journal = dir.resolve("journal");
+        Path aside = dir.resolve("aside");
+        try (ChainNode relay = start();
+                GeyserClient client = connect(relay)) {
+            relay.sendBlocks(chain.next(2));
+            ChainNode.until(() -> relay.node.metric("sof_journal_records_total") == 2 * 8 * 32);
+            Files.move(journal, aside);
+            Files.createFile(journal);
+            ChainNode.until(() -> relay.node.metric("sof_journal_paused") == 1);
+            relay.sendBlocks(chain.next(30));
+            ChainNode.until(() -> relay.node.metric("sof_journal_dropped_total") == 30 * 8 * 32);
+            Files.delete(journal);
+            Files.move(aside, journal);
+            ChainNode.until(() -> relay.node.metric("sof_journal_paused") == 0);
+            List<SyntheticBlock> after = chain.next(30);
+            relay.sendBlocks(after);
+
+            assertThat(client.open().write(ALL + "from_slot: 1000").status())
+                    .isEqualTo("DATA_LOSS from_slot: the journal has a gap after slot 1000");
+            assertThat(signatures(client.open().write(ALL + "from_slot: 1032").until(isProcessed(after.get(29)))))
+                    .isEqualTo(Blocks.signaturesOf(after));
+        }
+    }
+
+    @Test
+    void aJournalThatStaysPausedServesAReplayOnlyWhileTheHistoryReachesItsEnd() throws IOException {
+        List<SyntheticBlock> blocks = chain.next(4);
+        try (ChainNode relay = start()) {
+            relay.sendBlocks(blocks.subList(0, 2));
+            ChainNode.until(() -> relay.node.metric("sof_journal_records_total") == 2 * 8 * 32);
+        }
+        try (ChainNode relay = start("1000GiB");
+                GeyserClient client = connect(relay)) {
+            relay.sendBlocks(blocks.subList(2, 4));
+            assertThat(signatures(client.open().write(ALL + "from_slot: 1000").until(isProcessed(blocks.get(3)))))
+                    .isEqualTo(Blocks.signaturesOf(blocks));
+
+            var slots = client.subscribe("slots { key: 's' value {} }");
+            List<SyntheticBlock> more = chain.next(30);
+            relay.sendBlocks(more);
+            slots.until(isProcessed(more.get(29)));
+            assertThat(client.open().write(ALL + "from_slot: 1000").status()).startsWith("DATA_LOSS");
+            assertThat(relay.node.metric("sof_grpc_cut_off_total", "reason", "gap"))
+                    .isOne();
+        }
+    }
+
     private ChainNode start() throws IOException {
+        return start("0");
+    }
+
+    private ChainNode start(String minFreeBytes) throws IOException {
         return new ChainNode(
                 dir,
                 chain,
@@ -88,7 +143,7 @@ class LagTest {
                         .set("SOF_GRPC_HISTORY_BYTES", "4MiB")
                         .set("SOF_JOURNAL_DIR", dir.resolve("journal").toString())
                         .set("SOF_JOURNAL_MAX_BYTES", "64MiB")
-                        .set("SOF_JOURNAL_MIN_FREE_BYTES", "0"));
+                        .set("SOF_JOURNAL_MIN_FREE_BYTES", minFreeBytes));
     }
 
     private static GeyserClient connect(ChainNode relay) {
