@@ -25,6 +25,8 @@ final class TableFetcher implements Agent {
     private static final int MAX_HASH_CHARS = 44;
     private static final long SAVE_PERIOD_NS = TimeUnit.MINUTES.toNanos(5);
     private static final long GENESIS_RETRY_NS = TimeUnit.SECONDS.toNanos(30);
+    private static final long FIRST_BACKOFF_NS = TimeUnit.SECONDS.toNanos(2);
+    private static final long LONGEST_BACKOFF_NS = TimeUnit.MINUTES.toNanos(1);
 
     /** A table can be used one slot after it is extended, which under Tower is 13 s before that is finalized. */
     private static final Map<String, String> OPTIONS = Map.of("encoding", "base64", "commitment", "confirmed");
@@ -41,6 +43,8 @@ final class TableFetcher implements Agent {
     private String genesis = "";
     private boolean isGenesisChecked;
     private long genesisDueNs;
+    private long backoffNs;
+    private long fetchDueNs;
     private boolean isDirty;
     private long savedNs;
     private volatile @Nullable String problem;
@@ -73,6 +77,7 @@ final class TableFetcher implements Agent {
         this.clock = clock;
         savedNs = clock.nanoTime();
         genesisDueNs = savedNs;
+        fetchDueNs = savedNs;
         answers = metrics.counters(
                 "sof_lookup_fetched_total",
                 "Accounts fetched as lookup tables, by what RPC said.",
@@ -102,7 +107,7 @@ final class TableFetcher implements Agent {
             isGenesisChecked = false;
             genesisDueNs = nowNs;
         }
-        List<Pubkey> due = plan.take(TABLES_PER_REQUEST, nowNs);
+        List<Pubkey> due = nowNs - fetchDueNs < 0 ? List.of() : plan.take(TABLES_PER_REQUEST, nowNs);
         if (!isGenesisChecked
                 && nowNs - genesisDueNs >= 0
                 && !(due.isEmpty() && cache.all().isEmpty())) {
@@ -163,6 +168,7 @@ final class TableFetcher implements Agent {
         }
     }
 
+    /** A 429 pauses the server for the leader schedule too. So requests slow down at once, and speed up by degrees. */
     private void fetch(List<Pubkey> addresses) throws InterruptedException {
         try {
             JsonNode accounts = rpc.call(
@@ -177,10 +183,13 @@ final class TableFetcher implements Agent {
                 answers.increment(take(addresses.get(i), accounts.get(i)));
             }
             problem = null;
+            backoffNs -= backoffNs / 4;
         } catch (IOException e) {
             failures.increment();
             problem = e.getMessage();
+            backoffNs = Math.min(LONGEST_BACKOFF_NS, Math.max(FIRST_BACKOFF_NS, 2 * backoffNs));
         }
+        fetchDueNs = clock.nanoTime() + backoffNs;
     }
 
     private Answer take(Pubkey address, JsonNode account) {

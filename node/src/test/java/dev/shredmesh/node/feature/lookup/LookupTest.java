@@ -110,6 +110,19 @@ class LookupTest {
     }
 
     @Test
+    void afterAFailureEvenNewTablesWaitAndThenRequestsSpeedUpAgain() throws InterruptedException {
+        isDown = true;
+        missNewTables(0, 20);
+        assertThat(requests).as("at 0, 2, 6 and 14 s").isEqualTo(4);
+
+        isDown = false;
+        missNewTables(20, 120);
+        requests = 0;
+        missNewTables(120, 130);
+        assertThat(requests).isGreaterThanOrEqualTo(10);
+    }
+
+    @Test
     void aFullCacheKeepsWhatIsInUse() throws InterruptedException {
         maxBytes = 1000;
         restart();
@@ -176,7 +189,7 @@ class LookupTest {
                         .stream().map(onChain::get).map(LookupTest::account).toList()));
     }
 
-    private static Map<String, ?> account(List<Integer> addresses) {
+    static Map<String, ?> account(List<Integer> addresses) {
         if (addresses == null) {
             return null;
         }
@@ -191,6 +204,14 @@ class LookupTest {
         for (int cycle = 0; cycle < 5 * seconds; cycle++) {
             nowNs += 200_000_000;
             fetcher.doWork();
+        }
+    }
+
+    /** One a second. */
+    private void missNewTables(int from, int to) throws InterruptedException {
+        for (int table = from; table < to; table++) {
+            resolve(first(key(table)));
+            run(1);
         }
     }
 
@@ -218,7 +239,7 @@ class LookupTest {
         return new Lookup(table, List.of(0), List.of());
     }
 
-    private static Pubkey key(int fill) {
+    static Pubkey key(int fill) {
         byte[] bytes = new byte[32];
         Arrays.fill(bytes, (byte) fill);
         return Pubkey.of(bytes);
