@@ -164,7 +164,7 @@ class OfficialClientsTest {
             sendAndAwait(6, sent);
             assertThat(node.metric("sof_grpc_replays_total", "journal")).isPositive();
         }
-        assertThat(Set.copyOf(lines("transaction"))).hasSameSizeAs(sent);
+        assertThat(lines("transaction")).hasSameSizeAs(sent).doesNotHaveDuplicates();
         if (OTHER_CLIENT == null) {
             assertThat(Set.copyOf(lines("cuckoo")))
                     .containsAll(hex(sent.stream()

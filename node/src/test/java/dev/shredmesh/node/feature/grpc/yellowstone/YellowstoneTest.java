@@ -13,8 +13,13 @@ import dev.shredmesh.node.grpc.yellowstone.GeyserProto.SlotStatus;
 import dev.shredmesh.node.grpc.yellowstone.GeyserProto.SubscribeReplayInfoRequest;
 import dev.shredmesh.node.grpc.yellowstone.GeyserProto.SubscribeUpdate;
 import dev.shredmesh.node.grpc.yellowstone.GeyserProto.SubscribeUpdateDeshred;
+import dev.shredmesh.node.grpc.yellowstone.GeyserProto.SubscribeUpdateDeshredUpdateParent;
+import dev.shredmesh.wire.entry.BlockId;
+import dev.shredmesh.wire.entry.BlockRef;
 import dev.shredmesh.wire.key.Pubkey;
+import dev.shredmesh.wire.shred.Shredder;
 import dev.shredmesh.wire.synthetic.ChainShape;
+import dev.shredmesh.wire.synthetic.Markers;
 import dev.shredmesh.wire.synthetic.SyntheticBlock;
 import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
@@ -91,6 +96,31 @@ class YellowstoneTest {
                         && info.getCompletedDataSetEndingShredIndexExclusive() == 64)
                 .extracting(info -> info.getSignature())
                 .isEqualTo(Blocks.signaturesOf(List.of(block)));
+    }
+
+    @Test
+    void theDeshredStreamTellsOfAnUpdateParent(@TempDir Path dir) throws IOException {
+        SyntheticChain other = new SyntheticChain(ChainShape.of(3, 4));
+        BlockId id = new BlockId(1, 2, 3, 4);
+        Shredder shredder = new Shredder(other.signerOf(1004), 1, 1004, 1003, new byte[32]);
+        try (ChainNode own = new ChainNode(dir, other, EmbeddedNode.builder().set("SOF_GRPC_BIND", "127.0.0.1:0"));
+                GeyserClient asker = new GeyserClient(own.node.grpcAddress().orElseThrow())) {
+            var call = asker.subscribeDeshred("deshred_transactions { key: 'a' value { include_update_parent: true } }"
+                    + " deshred_transactions { key: 'b' value {} }");
+            own.send(Blocks.dataOf(shredder.shred(Markers.header(new BlockRef(1003, id)), 0, false)));
+            own.send(Blocks.dataOf(shredder.shred(Markers.updateParent(new BlockRef(1000, id)), 0, false)));
+
+            List<SubscribeUpdateDeshred> updates = call.until(SubscribeUpdateDeshred::hasDeshredUpdateParent);
+            SubscribeUpdateDeshred last = updates.get(updates.size() - 1);
+            assertThat(last.getFiltersList()).containsExactly("a");
+            assertThat(last.getDeshredUpdateParent())
+                    .isEqualTo(SubscribeUpdateDeshredUpdateParent.newBuilder()
+                            .setSlot(1004)
+                            .setUpdateParentFecSetIndex(32)
+                            .setParentSlot(1000)
+                            .setParentBlockId(ByteString.copyFrom(id.toBytes()))
+                            .build());
+        }
     }
 
     @Test
