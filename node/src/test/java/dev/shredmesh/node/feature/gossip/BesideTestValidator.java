@@ -40,6 +40,7 @@ abstract class BesideTestValidator {
     void anAgaveNodeKeepsUpOnOurForwardingAlone(AgaveCluster cluster) {
         Validator follower = cluster.follower("");
         Sidecar node = cluster.join(Map.of("SOF_FORWARD_TO", follower.tvu()));
+        follower.awaitLevelWith(cluster.first());
         follower.awaitSlot(cluster.awaitSlots(2));
 
         // Leaves it gossip, and what comes from the kernel's own ports: no Turbine and no repair, Agave's or ours.

@@ -23,6 +23,7 @@ class RetransmitAgaveTest {
         Validator neighbour = cluster.follower("");
         Sidecar node = cluster.join(Map.of("SOF_REPAIR_ENABLED", "false"));
         node.awaitMore(640, SHREDS, "passed_on");
+        neighbour.awaitLevelWith(cluster.first());
         neighbour.awaitSlot(cluster.first().slot("processed"));
 
         // It gets no more repair, so a set of which Turbine brings it fewer than 32 shreds stops it for good.

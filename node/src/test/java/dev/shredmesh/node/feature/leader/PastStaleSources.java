@@ -4,16 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.shredmesh.node.fixture.agave.AgaveCluster;
-import dev.shredmesh.node.fixture.agave.OnAgave;
-import dev.shredmesh.node.fixture.agave.Shape;
 import dev.shredmesh.node.fixture.agave.Sidecar;
 import dev.shredmesh.node.platform.net.PortRole;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-@OnAgave(Shape.ONE_TOWER)
-class AgaveStaleSourcesTest {
+abstract class PastStaleSources {
     /** The stale entrypoints are first nodes of clusters of their own, one of which knows no version. */
     @Test
     void twoNodesFindEachOtherThroughAgavePastStaleEntrypointsAndAStalledRpcUrl(AgaveCluster cluster) {

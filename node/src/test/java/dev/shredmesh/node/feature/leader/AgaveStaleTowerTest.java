@@ -1,0 +1,7 @@
+package dev.shredmesh.node.feature.leader;
+
+import dev.shredmesh.node.fixture.agave.OnAgave;
+import dev.shredmesh.node.fixture.agave.Shape;
+
+@OnAgave(Shape.ONE_TOWER)
+class AgaveStaleTowerTest extends PastStaleSources {}
