@@ -7,6 +7,7 @@ import dev.shredmesh.bench.rig.Pace;
 import dev.shredmesh.bench.rig.Proc;
 import dev.shredmesh.bench.rig.Rig;
 import dev.shredmesh.bench.rig.Subject;
+import dev.shredmesh.bench.rig.ThreadTimes;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -23,7 +24,7 @@ final class Contender implements AutoCloseable {
     final String name;
 
     private final InetSocketAddress feed;
-    private final long pid;
+    private final ThreadTimes times;
     private final boolean takesAll;
     private final @Nullable Subject started;
     private String lastUsage = "";
@@ -31,7 +32,7 @@ final class Contender implements AutoCloseable {
     private Contender(String name, InetSocketAddress feed, long pid, boolean takesAll, @Nullable Subject started) {
         this.name = name;
         this.feed = feed;
-        this.pid = pid;
+        this.times = new ThreadTimes(pid);
         this.takesAll = takesAll;
         this.started = started;
     }
@@ -58,7 +59,7 @@ final class Contender implements AutoCloseable {
         setFrozen(false);
         IntConsumer meanwhile = forgers == null || !takesAll ? position -> {} : forgers.begin(load, feed);
         LongSupplier cpuNs = () -> {
-            Map<String, Long> reading = Proc.cpuNsByThread(pid);
+            Map<String, Long> reading = times.nsByName();
             readings.add(reading);
             return reading.values().stream().mapToLong(Long::longValue).sum();
         };

@@ -1,6 +1,5 @@
 package dev.shredmesh.bench.rig;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import java.io.File;
@@ -9,9 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 
 /** What Linux tells of other processes. */
 public final class Proc {
@@ -19,23 +16,6 @@ public final class Proc {
     private static final int INODE_COLUMN = 9;
 
     private Proc() {}
-
-    /** Of the threads that are alive, by name. */
-    public static Map<String, Long> cpuNsByThread(long pid) {
-        Map<String, Long> byName = new TreeMap<>();
-        for (File task : requireNonNull(new File("/proc/" + pid + "/task").listFiles(), "the subject has died")) {
-            try {
-                String times = Files.readString(task.toPath().resolve("schedstat"));
-                byName.merge(
-                        Files.readString(task.toPath().resolve("comm")).strip(),
-                        Long.parseLong(times.substring(0, times.indexOf(' '))),
-                        Long::sum);
-            } catch (IOException ended) {
-                // The thread ended between the listing and the read.
-            }
-        }
-        return byName;
-    }
 
     /** The process that has this UDP port open, if this user may see it. */
     public static Optional<Long> listenerOn(int port) throws IOException {

@@ -31,6 +31,7 @@ public final class Subject implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofSeconds(60);
 
     private final Process process;
+    private final ThreadTimes times;
     private final InetSocketAddress feed;
     private final @Nullable Path dataDir;
 
@@ -46,6 +47,7 @@ public final class Subject implements AutoCloseable {
         builder.environment().keySet().removeIf(name -> name.startsWith("SOF_"));
         builder.environment().putAll(environment);
         this.process = builder.start();
+        this.times = new ThreadTimes(process.pid());
         this.feed = feed;
         this.dataDir = dataDir;
     }
@@ -132,13 +134,12 @@ public final class Subject implements AutoCloseable {
         return process.pid();
     }
 
-    /** Of the threads that are alive. */
     public long cpuNs() {
         return cpuNsByThread().values().stream().mapToLong(Long::longValue).sum();
     }
 
     public Map<String, Long> cpuNsByThread() {
-        return Proc.cpuNsByThread(pid());
+        return times.nsByName();
     }
 
     /** For a helper that stands for another host: from now on it gets little of a core that others want. */

@@ -38,9 +38,10 @@ public final class GenerateCommand implements Callable<Integer> {
 
     @Option(
             names = "--sets-per-slot",
-            required = true,
+            defaultValue = "8",
             paramLabel = "N",
-            description = "FEC sets in a block, of 64 shreds each. From 4 on, blocks have Alpenglow's markers.")
+            description =
+                    "FEC sets in a block, of 64 shreds each. From 4 on, blocks have Alpenglow's markers. Default: 8.")
     private int setsPerSlot;
 
     @Option(names = "--seed", paramLabel = "N", description = "The same seed gives the same bytes. Default: 1.")

@@ -20,7 +20,7 @@ class WatchCommandTest {
     @Test
     @Tag("slow")
     void itEndsOnceATransactionThatItPrintedIsFinal() throws IOException {
-        SyntheticChain chain = SyntheticChain.of(5, 1);
+        SyntheticChain chain = SyntheticChain.of(5, 4);
         chain.writeSchedule(folder.resolve("leaders"), 16);
         Map<String, String> settings =
                 Map.of("SOF_LEADER_SCHEDULE", folder.resolve("leaders").toString());
