@@ -77,6 +77,8 @@ final class LeanClient implements AutoCloseable {
         for (int at = 0; at < body.capacity(); at += MAX_FRAME_LENGTH) {
             write(DATA, 0, 1, body.slice(at, Math.min(MAX_FRAME_LENGTH, body.capacity() - at)));
         }
+        // A server-streaming call begins once its client has nothing more to say.
+        write(DATA, END_STREAM_OR_ACK, 1, ByteBuffer.allocate(0));
         socket.configureBlocking(false).register(selector, SelectionKey.OP_READ, this);
     }
 

@@ -98,6 +98,9 @@ public final class SubscribersRun implements Callable<Integer> {
                 for (Audience audience : audiences) {
                     try (Selector selector = Selector.open()) {
                         List<LeanClient> clients = connect(audience, server, node, selector);
+                        // Not counted: the new filters are still being copied from one collection to the next.
+                        new SubscriberTrial(load.next(WARM_UP_RATE, false))
+                                .run(socket, node.feed(), WARM_UP_RATE, selector, audience.isYellowstone());
                         for (boolean isShuffled : List.of(false, true)) {
                             int pace = round == 0 ? WARM_UP_RATE : rate;
                             SubscriberTrial trial = new SubscriberTrial(

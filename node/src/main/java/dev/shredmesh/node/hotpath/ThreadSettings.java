@@ -62,7 +62,7 @@ record ThreadSettings(
                 settings.bool(
                         "SOF_RELAY_RIGHT_OF_WAY",
                         true,
-                        "Other threads leave the pinned cores, or, if the process has one core, yield to the hot threads."),
+                        "Other threads leave the pinned cores. With none pinned, the hot threads get a higher priority where that is allowed."),
                 (int) settings.bytes(
                         "SOF_UDP_RCVBUF",
                         64 << 20,

@@ -67,7 +67,7 @@ public final class GrpcServer implements AutoCloseable {
         gate = new Gate(settings.access(), metrics);
         yellowstone = new Yellowstone(settings.yellowstone(), seats, journal, metrics);
         streams = new Streams(settings, seats, metrics);
-        intake = new Intake(streams, yellowstone.hub());
+        intake = new Intake(streams, yellowstone.hub(), metrics);
         try {
             server = builder(settings, metrics).build().start();
         } catch (IOException e) {

@@ -14,6 +14,7 @@ import dev.shredmesh.forkgraph.plugin.SlotStart;
 import dev.shredmesh.node.feature.grpc.update.Sequencer;
 import dev.shredmesh.node.feature.grpc.yellowstone.Hub;
 import dev.shredmesh.wire.entry.TransactionView;
+import dev.shredmesh.wire.metric.Metrics;
 import org.agrona.concurrent.SystemEpochNanoClock;
 
 /** The one plugin behind all the services, so that they share a queue and a thread. The lock is for {@link #onSecond}. */
@@ -22,10 +23,15 @@ final class Intake implements Plugin {
     private final Hub hub;
     private final Sequencer updates;
 
-    Intake(Streams streams, Hub hub) {
+    Intake(Streams streams, Hub hub, Metrics metrics) {
         this.streams = streams;
         this.hub = hub;
-        updates = new Sequencer(SystemEpochNanoClock.INSTANCE, hub::publish);
+        updates = new Sequencer(
+                SystemEpochNanoClock.INSTANCE,
+                hub::publish,
+                metrics.counter(
+                        "sof_grpc_unkept_transactions_total",
+                        "Transactions beyond a hole in their block, of which no copy could be kept for an UpdateParent."));
     }
 
     synchronized void onSecond() {

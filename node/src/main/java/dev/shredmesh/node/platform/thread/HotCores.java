@@ -23,6 +23,9 @@ public final class HotCores implements Agent {
     /** A tenth of a contended core: little enough to leave no backlog, and enough to finish a compilation. */
     private static final int COMPILER_NICENESS = 10;
 
+    /** Nine times the share of an ordinary thread. */
+    private static final int HOT_NICENESS = -10;
+
     private final Threads threads;
     private final Set<String> hotRoles;
     private final BooleanSupplier isWarm;
@@ -37,7 +40,9 @@ public final class HotCores implements Agent {
         MOVE,
         /** On the only core they run while the hot threads sleep, as long as {@link RightOfWay} allows. */
         YIELD,
-        /** Where that could not be undone, the compilers alone get a smaller share. */
+        /** On several cores that all share, the hot threads get a larger share: an overload then drops behind the relay. */
+        RAISE,
+        /** Where yielding could not be undone, the compilers alone get a smaller share. */
         RENICE,
         NONE
     }
@@ -57,9 +62,10 @@ public final class HotCores implements Agent {
         BitSet spare = (BitSet) all.clone();
         spare.andNot(pinned);
         boolean moves = !pinned.isEmpty() && !spare.isEmpty();
-        if (moves || (all.cardinality() == 1 && hotThreadsSleep)) {
+        if (moves || hotThreadsSleep) {
+            Duty duty = moves ? Duty.MOVE : all.cardinality() == 1 ? Duty.YIELD : Duty.RAISE;
             threads.add(
-                    new HotCores(threads, hotRoles, isWarm, moves ? spare : all, moves ? Duty.MOVE : Duty.YIELD),
+                    new HotCores(threads, hotRoles, isWarm, moves ? spare : all, duty),
                     new SleepingMillisIdleStrategy(PERIOD_MS));
         }
     }
@@ -79,6 +85,7 @@ public final class HotCores implements Agent {
             duty = switch (duty) {
                 case MOVE -> move();
                 case YIELD -> review();
+                case RAISE -> raise();
                 case RENICE -> renice();
                 case NONE -> Duty.NONE;
             };
@@ -125,6 +132,15 @@ public final class HotCores implements Agent {
             takeBack();
             return Duty.RENICE;
         }
+    }
+
+    /** It takes CAP_SYS_NICE or an RLIMIT_NICE of 30, and otherwise changes nothing. */
+    private Duty raise() {
+        List<Task> hot = Task.all().stream()
+                .filter(task -> hotRoles.contains(task.name()))
+                .toList();
+        hot.forEach(task -> LibC.renice(task.id(), HOT_NICENESS));
+        return hot.size() < hotThreads().size() ? Duty.RAISE : Duty.NONE;
     }
 
     private Duty renice() {

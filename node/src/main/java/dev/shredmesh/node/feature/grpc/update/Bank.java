@@ -39,6 +39,7 @@ final class Bank {
     private final Pen pen;
     private final List<BlockId> endedIds = new ArrayList<>(1);
     private final Numbering numbering = new Numbering();
+    private final Overtakers ahead;
     private @Nullable Assembly assembly = new Assembly();
     private long parentSlot = UNKNOWN;
     private int generation;
@@ -56,10 +57,11 @@ final class Bank {
     private static final class Assembly {
         /** Whole batches that wait for an earlier one. */
         final List<Outline> waiting = new ArrayList<>();
-        /** Transactions that went out beyond a hole, in which an UpdateParent may lie. */
-        final List<Update> ahead = new ArrayList<>();
 
         int nextShred;
+
+        /** An UpdateParent came, and not all that had overtaken it could be sent again. */
+        boolean lacksTransactions;
 
         @Nullable
         BlockId lastRoot;
@@ -81,8 +83,9 @@ final class Bank {
             DirectBuffer entries,
             @Nullable Footer footer) {}
 
-    Bank(long slot, Pen pen) {
+    Bank(long slot, Pen pen, Overtakers.Budget budget) {
         this.slot = slot;
+        this.ahead = new Overtakers(budget);
         this.pen = pen;
     }
 
@@ -99,8 +102,10 @@ final class Bank {
         return isGivenUp || (block.id() == null ? assembly == null : endedIds.contains(block.id()));
     }
 
+    /** Its end may never come, and it is not known to be whole. */
     void giveUp() {
         isGivenUp = true;
+        stopAssembling();
     }
 
     void start(long parentSlot) {
@@ -118,7 +123,7 @@ final class Bank {
         Update update = pen.blank().holding(transaction, batch.startIndex(), endShred);
         pen.send(update, Topic.TRANSACTION, slot, generation, index);
         if (assembly != null && batch.startIndex() > assembly.nextShred && slot % SLOTS_PER_LEADER == 0) {
-            assembly.ahead.add(update.copy());
+            ahead.add(update);
         }
     }
 
@@ -170,7 +175,8 @@ final class Bank {
         if (assembly != null) {
             assembly.nextShred = retraction.beforeIndex();
             assembly.lastRoot = null;
-            for (Update overtaker : assembly.ahead) {
+            assembly.lacksTransactions |= !ahead.isWhole();
+            for (Update overtaker : ahead.copies()) {
                 if (overtaker.startShred() >= retraction.beforeIndex()) {
                     pen.send(overtaker, Topic.REISSUED_TRANSACTION, slot, generation, overtaker.index());
                 }
@@ -186,13 +192,13 @@ final class Bank {
             endedIds.add(id);
         }
         Assembly ended = assembly;
-        assembly = null;
+        stopAssembling();
         if (ended == null) {
             return;
         }
         describedId = id;
         switch (end.outcome()) {
-            case COMPLETE -> complete(ended.footer, parentBlockhash);
+            case COMPLETE -> complete(ended, parentBlockhash);
             case UNDECODABLE -> status(Topic.DEAD, "a batch could not be decoded");
             case ABANDONED -> status(Topic.DEAD, "the leader gave the block up");
             default -> {} // The block may be sound. That it has no metadata tells that some of it is missing.
@@ -207,6 +213,11 @@ final class Bank {
         }
         parentSlot = status.parentSlot().orElse(parentSlot);
         commit(status.status() == Status.FINALIZED ? Topic.FINALIZED : Topic.CONFIRMED);
+    }
+
+    private void stopAssembling() {
+        assembly = null;
+        ahead.removeIf(any -> true);
     }
 
     /** A block that ended without an id is the one named, unless that one has had an end of its own. */
@@ -244,7 +255,7 @@ final class Bank {
                 i = -1;
             }
         }
-        block.ahead.removeIf(update -> update.startShred() <= block.nextShred);
+        ahead.removeIf(update -> update.startShred() <= block.nextShred);
     }
 
     private void sendEntries(DirectBuffer outline) {
@@ -262,13 +273,14 @@ final class Bank {
     }
 
     /** Clients take a footer, like metadata, to mean that they hold the whole bank. So it waits until that is true. */
-    private void complete(@Nullable Footer footer, String parentBlockhash) {
+    private void complete(Assembly block, String parentBlockhash) {
         status(Topic.COMPLETED, null);
-        if (footer != null) {
+        Footer footer = block.footer;
+        if (footer != null && !block.lacksTransactions) {
             send(Topic.FOOTER, 0, footer.writeTo(begin().number(2, id()), false));
             send(Topic.FOOTER_WITH_CERTIFICATES, 0, footer.writeTo(begin().number(2, id()), true));
         }
-        if (!blockhash.isEmpty()) {
+        if (!blockhash.isEmpty() && !block.lacksTransactions) {
             meta = begin().text(2, blockhash)
                     .number(6, Math.max(0, parentSlot))
                     .text(7, parentBlockhash)

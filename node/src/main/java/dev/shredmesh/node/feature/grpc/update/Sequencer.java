@@ -1,5 +1,7 @@
 package dev.shredmesh.node.feature.grpc.update;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.shredmesh.forkgraph.batch.Batch;
 import dev.shredmesh.forkgraph.batch.BatchPrefix;
 import dev.shredmesh.forkgraph.batch.Deshredder;
@@ -11,6 +13,7 @@ import dev.shredmesh.forkgraph.plugin.BlockEnd;
 import dev.shredmesh.forkgraph.plugin.Plugin;
 import dev.shredmesh.forkgraph.plugin.SlotStart;
 import dev.shredmesh.wire.entry.TransactionView;
+import dev.shredmesh.wire.metric.Counter;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.function.Consumer;
@@ -34,12 +37,19 @@ public final class Sequencer implements Plugin {
     private final Queue<SlotStatus> overdue = new ArrayDeque<>();
 
     private final Pen pen;
+    private final Overtakers.Budget overtakers;
     private long seconds;
 
     private record Held(SlotStatus status, long sinceSecond) {}
 
     /** An update is valid only during the sink's call. */
     public Sequencer(EpochNanoClock clock, Consumer<Update> sink) {
+        this(clock, sink, new Counter());
+    }
+
+    /** {@code unkept} counts the transactions that could not be kept for an UpdateParent. */
+    public Sequencer(EpochNanoClock clock, Consumer<Update> sink, Counter unkept) {
+        overtakers = new Overtakers.Budget(unkept);
         pen = new Pen(clock, sink);
     }
 
@@ -99,6 +109,7 @@ public final class Sequencer implements Plugin {
 
     /** The slots start again. */
     public void forget() {
+        banks.values().forEach(Bank::giveUp);
         banks.clear();
         slotsByAge.clear();
         held.clear();
@@ -136,9 +147,9 @@ public final class Sequencer implements Plugin {
         Bank bank = banks.get(slot);
         if (bank == null) {
             if (slotsByAge.size() == Deshredder.REMEMBERED_SLOTS) {
-                banks.remove((long) slotsByAge.remove());
+                requireNonNull(banks.remove((long) slotsByAge.remove())).giveUp();
             }
-            bank = new Bank(slot, pen);
+            bank = new Bank(slot, pen, overtakers);
             banks.put(slot, bank);
             slotsByAge.add(slot);
         }

@@ -7,6 +7,7 @@ import dev.shredmesh.forkgraph.graph.ForkSettings;
 import dev.shredmesh.forkgraph.pipeline.DirectDelivery;
 import dev.shredmesh.forkgraph.pipeline.Pipeline;
 import dev.shredmesh.forkgraph.plugin.LookupTables;
+import dev.shredmesh.forkgraph.plugin.SlotStart;
 import dev.shredmesh.node.feature.grpc.yellowstone.Blocks;
 import dev.shredmesh.node.grpc.yellowstone.GeyserProto.SubscribeUpdate;
 import dev.shredmesh.node.grpc.yellowstone.GeyserProto.SubscribeUpdateBlockFooter;
@@ -16,6 +17,7 @@ import dev.shredmesh.wire.entry.BlockRef;
 import dev.shredmesh.wire.entry.Marker;
 import dev.shredmesh.wire.fixture.DevnetBlock;
 import dev.shredmesh.wire.key.Base58;
+import dev.shredmesh.wire.metric.Counter;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.MerkleHasher;
 import dev.shredmesh.wire.shred.MerkleTree;
@@ -131,6 +133,29 @@ class SequencerTest {
                         .getEntryUpdateParent()
                         .getClearedBankId())
                 .isEqualTo(updates.get(1).getSlot().getBankId());
+    }
+
+    @Test
+    void whatOvertakesAHoleIsKeptWithinOneBudgetForAllSlots() {
+        Counter refusals = new Counter();
+        Overtakers.Budget budget = new Overtakers.Budget(refusals);
+        Overtakers first = new Overtakers(budget);
+        Overtakers second = new Overtakers(budget);
+        List<Update> one = new ArrayList<>();
+        new Sequencer(() -> 0, update -> one.add(update.copy())).onSlotStart(new SlotStart(1004, 1003, 0));
+        int fit = Overtakers.Budget.BYTES / one.get(0).length();
+
+        for (int i = 0; i < fit; i++) {
+            first.add(one.get(0));
+        }
+        second.add(one.get(0));
+        assertThat(first.isWhole()).isTrue();
+        assertThat(second.isWhole()).isFalse();
+        assertThat(refusals.get()).isOne();
+
+        first.removeIf(any -> true);
+        second.add(one.get(0));
+        assertThat(second.copies()).hasSize(1);
     }
 
     @Test
