@@ -116,6 +116,7 @@ final class SubsetSums {
         xor(base, ab).intoArray(sums, to + 3 * STRIP);
     }
 
+    /** No method is called on a vector that a loop carries: without traps the JIT cannot know its class, and boxes it. */
     private static void addPicks(byte[] sums, byte[] picks, int firstPick, byte[] output, int at) {
         ByteVector sum0 = ByteVector.zero(SPECIES);
         ByteVector sum1 = sum0;
@@ -129,19 +130,20 @@ final class SubsetSums {
             for (int group = 0; group < MAX_GROUPS; group++) {
                 // Knowing the range, the compiler folds each sum below into its load.
                 int from = (picks[step + group * Byte.SIZE] & 0xFF) * STRIP;
-                sum0 = xor(sum0, load(sums, from));
-                sum1 = xor(sum1, load(sums, from + LANES));
-                sum2 = xor(sum2, load(sums, from + 2 * LANES));
-                sum3 = xor(sum3, load(sums, from + 3 * LANES));
+                sum0 = xor(load(sums, from), sum0);
+                sum1 = xor(load(sums, from + LANES), sum1);
+                sum2 = xor(load(sums, from + 2 * LANES), sum2);
+                sum3 = xor(load(sums, from + 3 * LANES), sum3);
             }
         }
-        xor(sum0, load(output, at)).intoArray(output, at);
-        xor(sum1, load(output, at + LANES)).intoArray(output, at + LANES);
-        xor(sum2, load(output, at + 2 * LANES)).intoArray(output, at + 2 * LANES);
-        xor(sum3, load(output, at + 3 * LANES)).intoArray(output, at + 3 * LANES);
+        xor(load(output, at), sum0).intoArray(output, at);
+        xor(load(output, at + LANES), sum1).intoArray(output, at + LANES);
+        xor(load(output, at + 2 * LANES), sum2).intoArray(output, at + 2 * LANES);
+        xor(load(output, at + 3 * LANES), sum3).intoArray(output, at + 3 * LANES);
     }
 
-    private static ByteVector twice(ByteVector bytes) {
+    private static ByteVector twice(ByteVector carried) {
+        ByteVector bytes = xor(ByteVector.zero(SPECIES), carried);
         return xor(bytes.add(bytes), ByteVector.zero(SPECIES).blend(REDUCTION, bytes.lt((byte) 0)));
     }
 

@@ -104,7 +104,10 @@ final class VectorCompressor extends Compressor {
         }
     }
 
-    /** Written out in full: a helper that the JIT declined to inline would box every vector. */
+    /**
+     * Written out in full: a helper that the JIT declined to inline would box every vector. So would, without traps, a method
+     * called on a vector that the loop carries: those are only ever arguments.
+     */
     private static void compress(int[] state, int[] message) {
         IntVector v0 = IntVector.fromArray(INTS, state, 0);
         IntVector v1 = IntVector.fromArray(INTS, state, LANES);
@@ -122,23 +125,24 @@ final class VectorCompressor extends Compressor {
         IntVector v13 = IntVector.fromArray(INTS, state, 13 * LANES);
         IntVector v14 = IntVector.fromArray(INTS, state, 14 * LANES);
         IntVector v15 = IntVector.fromArray(INTS, state, 15 * LANES);
-        for (int at = 0; at < ROUNDS * WORDS; at += WORDS) {
-            v0 = v0.add(IntVector.fromArray(INTS, message, OFFSETS[at])).add(v4);
-            v12 = v12.lanewise(XOR, v0).lanewise(ROR, 16);
-            v8 = v8.add(v12);
-            v4 = v4.lanewise(XOR, v8).lanewise(ROR, 12);
-            v1 = v1.add(IntVector.fromArray(INTS, message, OFFSETS[at + 2])).add(v5);
-            v13 = v13.lanewise(XOR, v1).lanewise(ROR, 16);
-            v9 = v9.add(v13);
-            v5 = v5.lanewise(XOR, v9).lanewise(ROR, 12);
-            v2 = v2.add(IntVector.fromArray(INTS, message, OFFSETS[at + 4])).add(v6);
-            v14 = v14.lanewise(XOR, v2).lanewise(ROR, 16);
-            v10 = v10.add(v14);
-            v6 = v6.lanewise(XOR, v10).lanewise(ROR, 12);
-            v3 = v3.add(IntVector.fromArray(INTS, message, OFFSETS[at + 6])).add(v7);
-            v15 = v15.lanewise(XOR, v3).lanewise(ROR, 16);
-            v11 = v11.add(v15);
-            v7 = v7.lanewise(XOR, v11).lanewise(ROR, 12);
+        int at = 0;
+        do {
+            v0 = IntVector.fromArray(INTS, message, OFFSETS[at]).add(v0).add(v4);
+            v12 = v0.lanewise(XOR, v12).lanewise(ROR, 16);
+            v8 = v12.add(v8);
+            v4 = v8.lanewise(XOR, v4).lanewise(ROR, 12);
+            v1 = IntVector.fromArray(INTS, message, OFFSETS[at + 2]).add(v1).add(v5);
+            v13 = v1.lanewise(XOR, v13).lanewise(ROR, 16);
+            v9 = v13.add(v9);
+            v5 = v9.lanewise(XOR, v5).lanewise(ROR, 12);
+            v2 = IntVector.fromArray(INTS, message, OFFSETS[at + 4]).add(v2).add(v6);
+            v14 = v2.lanewise(XOR, v14).lanewise(ROR, 16);
+            v10 = v14.add(v10);
+            v6 = v10.lanewise(XOR, v6).lanewise(ROR, 12);
+            v3 = IntVector.fromArray(INTS, message, OFFSETS[at + 6]).add(v3).add(v7);
+            v15 = v3.lanewise(XOR, v15).lanewise(ROR, 16);
+            v11 = v15.add(v11);
+            v7 = v11.lanewise(XOR, v7).lanewise(ROR, 12);
 
             v0 = v0.add(IntVector.fromArray(INTS, message, OFFSETS[at + 1])).add(v4);
             v12 = v12.lanewise(XOR, v0).lanewise(ROR, 8);
@@ -190,7 +194,8 @@ final class VectorCompressor extends Compressor {
             v14 = v14.lanewise(XOR, v3).lanewise(ROR, 8);
             v9 = v9.add(v14);
             v4 = v4.lanewise(XOR, v9).lanewise(ROR, 7);
-        }
+            at += WORDS;
+        } while (at < ROUNDS * WORDS);
         v0.lanewise(XOR, v8).intoArray(state, 0);
         v1.lanewise(XOR, v9).intoArray(state, LANES);
         v2.lanewise(XOR, v10).intoArray(state, 2 * LANES);
