@@ -99,7 +99,8 @@ public final class Node implements AutoCloseable {
         if (dataDir.identityFile().isPresent()
                 && features.leaders
                         .validatorIdentity()
-                        .equals(Optional.of(dataDir.identity().pubkey()))) {
+                        .filter(key -> key.equals(dataDir.identity().pubkey()))
+                        .isPresent()) {
             throw settings.invalid(
                     "SOF_VALIDATOR_IDENTITY", "SOF_IDENTITY holds this key; give the node a key of its own");
         }
@@ -128,6 +129,7 @@ public final class Node implements AutoCloseable {
             Host opened = newHost();
             openRelay(opened);
             openServices(opened);
+            admitClients();
             if (!isUnderstudy) {
                 warmUp.inBackground();
             }
@@ -152,6 +154,8 @@ public final class Node implements AutoCloseable {
                 succession.release();
                 otherParts.push(dataDir.lock(Duration.ofSeconds(10)));
                 openServices(opened);
+                succession.catchUp();
+                admitClients();
                 opened.hotPath().status().awaitDestinations();
                 succession.finish(this::requireAlive);
             });
@@ -230,12 +234,13 @@ public final class Node implements AutoCloseable {
 
     private Host newHost() {
         startNs = System.nanoTime();
-        Identity identity = dataDir.identity();
         Metrics metrics = new Metrics();
         Network sockets = Network.fastest();
         Ports ports = new Ports(network, sockets);
         relayParts.push(ports);
         ShredCache cache = new ShredCache(isUnderstudy ? WarmUp.forgetful(relay.cache()) : relay.cache(), metrics);
+        // As late as can be: the signature library may still be loading.
+        Identity identity = dataDir.identity();
         HotPath hotPath = new HotPath(relay, sockets, cache, features.leaders.schedule(), identity.pubkey(), metrics);
         relayParts.push(hotPath);
 
@@ -283,6 +288,12 @@ public final class Node implements AutoCloseable {
             service.start();
         }
         dataDir.keepOwnership();
+    }
+
+    private void admitClients() throws IOException {
+        for (Service service : services) {
+            service.admitClients();
+        }
     }
 
     private void requireAlive() {

@@ -3,8 +3,11 @@ package dev.shredmesh.ringcache;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import dev.shredmesh.wire.key.Signer;
+import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.MerkleTree;
+import dev.shredmesh.wire.shred.Origin;
 import dev.shredmesh.wire.shred.ShredChecks;
+import dev.shredmesh.wire.shred.ShredListener;
 import dev.shredmesh.wire.shred.ShredView;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -84,6 +87,28 @@ public final class CacheImage {
                     throw new IllegalArgumentException("the image holds a shred that is damaged, or of another set");
                 }
                 sets.see(set, shred.leaf(), ring.append(shred, SetTable.owner(set, shred.leaf()), storedNs));
+            }
+        }
+    }
+
+    /**
+     * Tells of the data shreds among the latest so many, in their order, as if a feed had brought them. The slot that
+     * they begin in the middle of is left out.
+     */
+    public void recall(int shreds, ShredListener listener) {
+        AdmittedShred admitted = new AdmittedShred();
+        long first = Math.max(ring.oldestStamp(), ring.lastStamp() - shreds + 1);
+        long cutSlot = first == 1 || first > ring.lastStamp()
+                ? -1
+                : ring.view(ring.ofStamp(first), held).slot();
+        for (long stamp = first; stamp <= ring.lastStamp(); stamp++) {
+            int cell = ring.ofStamp(stamp);
+            int set = ring.owner(cell) / ShredView.SHREDS_PER_SET;
+            ShredView shred = ring.view(cell, admitted.shred());
+            if (shred.isData() && shred.slot() > cutSlot && sets.cell(set, shred.leaf()) == cell) {
+                sets.copyRoot(set, admitted.root());
+                admitted.arrival().set(Origin.FEED, ring.storedNs(cell));
+                listener.onShred(admitted.mark(false, sets.has(set, SetTable.VERIFIED)));
             }
         }
     }

@@ -83,6 +83,24 @@ class CacheImageTest {
         assertThat(next.cache.sets.withheld(next.cache.sets.find(100, 0))).isEqualTo(1 << 3);
     }
 
+    @Test
+    void aRecallGivesDataInItsOrderAndNoSlotInPart() {
+        Harness old = new Harness();
+        LongStream.range(100, 104).forEach(slot -> old.offer(Harness.set(slot).shreds()));
+        List<String> all = new ArrayList<>();
+        List<String> latest = new ArrayList<>();
+
+        new CacheImage(old.cache)
+                .recall(1000, admitted -> all.add(admitted.shred().toString()));
+        new CacheImage(old.cache)
+                .recall(180, admitted -> latest.add(admitted.shred().toString()));
+
+        assertThat(all)
+                .isEqualTo(
+                        names(LongStream.range(100, 104).boxed().flatMap(slot -> Harness.set(slot).data().stream())));
+        assertThat(latest).isEqualTo(all.subList(64, 128));
+    }
+
     private boolean copy(CacheImage from, CacheImage to) {
         boolean isLast = from.writeTo(slice.clear());
         to.readFrom(slice.flip());

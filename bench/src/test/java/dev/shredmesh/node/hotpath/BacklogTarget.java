@@ -38,7 +38,7 @@ public final class BacklogTarget implements FuzzTarget {
 
     private static byte[] bytesOf(AdmittedShred admitted) {
         ByteBuffer out = ByteBuffer.allocate(2 * ShredView.MAX_LENGTH);
-        new BacklogRecord().write(admitted, out);
+        new BacklogRecord().write(admitted, false, out);
         return Arrays.copyOf(out.array(), out.position());
     }
 }

@@ -17,6 +17,9 @@ public interface Service extends AutoCloseable {
     /** Every service is open, and the agents run. */
     default void start() throws IOException {}
 
+    /** Lets clients in. In a take-over, the old node's last shreds have been queued for the outlets by now. */
+    default void admitClients() throws IOException {}
+
     /** The agents have stopped. It is called even if {@link #open} failed or never ran. */
     @Override
     default void close() {}

@@ -18,14 +18,17 @@ final class BacklogRecord {
     private final AdmittedShred admitted = new AdmittedShred();
     private final byte[] bytes = new byte[ShredView.CODE_LENGTH];
 
-    void write(AdmittedShred from, ByteBuffer out) {
+    private boolean isRecap;
+
+    void write(AdmittedShred from, boolean isRecap, ByteBuffer out) {
         Arrival arrival = from.arrival();
         ShredView shred = from.shred();
         shred.buffer().getBytes(shred.offset(), bytes, 0, shred.length());
         int flags = (from.isRebuilt() ? 1 : 0)
                 | (from.isVerified() ? 2 : 0)
                 | (arrival.isTrusted() ? 4 : 0)
-                | (arrival.isRestricted() ? 8 : 0);
+                | (arrival.isRestricted() ? 8 : 0)
+                | (isRecap ? 16 : 0);
         out.put((byte) flags).put((byte) arrival.origin().code()).putLong(arrival.timeNs());
         out.putLong(arrival.source().high()).putLong(arrival.source().low());
         out.putChar((char) arrival.source().port());
@@ -35,6 +38,7 @@ final class BacklogRecord {
     /** Good until the next call. Damage is an {@link IllegalArgumentException}, and a record that is cut short underflows. */
     AdmittedShred read(ByteBuffer in) {
         int flags = in.get();
+        isRecap = (flags & 16) != 0;
         int origin = Byte.toUnsignedInt(in.get());
         require(origin < ORIGINS);
         admitted.mark((flags & 1) != 0, (flags & 2) != 0)
@@ -51,6 +55,11 @@ final class BacklogRecord {
                         admitted.shred().wrap(ShredView.of(bytes).buffer(), 0), length)
                 == null);
         return admitted;
+    }
+
+    /** Of the record last read: whether the old node's outlets have had it. */
+    boolean isRecap() {
+        return isRecap;
     }
 
     private static void require(boolean isSound) {

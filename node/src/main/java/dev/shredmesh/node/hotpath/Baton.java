@@ -23,13 +23,18 @@ import org.jspecify.annotations.Nullable;
 /**
  * Passes the relay from one node to the next. The old one relays while its cache is copied, halts, and gives the last few
  * shreds; only then does the new one read the sockets. What the old one admits after its outlets' readers have stopped
- * is kept for the new one's, so the journal and the plugins miss nothing either. One thread at a time uses it.
+ * is kept for the new one's, so the journal and the plugins miss nothing either. A recap of the shreds
+ * before those lets the new stream finish the blocks that are open. One thread at a time uses it.
  */
 public final class Baton {
     /** The threads that a node keeps until it has halted. */
     public static final Set<String> HOT_THREADS = Set.of("relay", "receiver");
 
     private static final int BACKLOG_SHREDS = 100_000;
+
+    /** Of which half are data: four seconds of mainnet, which take the relay about two milliseconds to copy. */
+    private static final int RECAP_SHREDS = 16_384;
+
     private static final int SHREDS_PER_PARCEL = 128;
     private static final long WAIT_NS = TimeUnit.SECONDS.toNanos(10);
     private static final long SLOW_READER_WAIT_NS = TimeUnit.MILLISECONDS.toNanos(200);
@@ -38,7 +43,7 @@ public final class Baton {
     private final Relay relay;
     private final Receiver receiver;
     private final RelayAgent.Inlet inlet;
-    private final Map<AdmissionListener, ShredQueue> outlets = new LinkedHashMap<>();
+    private final Map<Outlet.Writer, ShredQueue> outlets = new LinkedHashMap<>();
     private final BacklogRecord record = new BacklogRecord();
     private CacheImage image;
     private @Nullable Outlet backlog;
@@ -76,10 +81,11 @@ public final class Baton {
         if (backlog != null) {
             return;
         }
-        Outlet kept = new Outlet(new ShredQueue("backlog", BACKLOG_SHREDS, new Metrics()), Outlet.WHOLE);
-        AdmissionListener writer = kept.newWriter();
+        Outlet kept = new Outlet(new ShredQueue("backlog", BACKLOG_SHREDS, new Metrics()), Outlet.WHOLE).withRecap();
+        Outlet.Writer writer = kept.newWriter();
         onRelayThread(() -> {
             outlets.keySet().forEach(relay::removeListener);
+            image.recall(RECAP_SHREDS, writer::onRecap);
             relay.addListener(writer);
         });
         backlog = kept;
@@ -110,13 +116,15 @@ public final class Baton {
     public void pack(Parcel parcel) throws IOException {
         onRelayThread(() -> parcel.isLast = image.writeTo(parcel.cache.clear()));
         parcel.backlog.clear();
-        if (backlog != null && packsBacklog) {
+        Outlet kept = backlog;
+        if (kept != null && packsBacklog) {
             // A ring is read only up to its end, so a short read does not mean that it is empty.
             int count = 0;
-            while (count < SHREDS_PER_PARCEL && backlog.poll(shred -> record.write(shred, parcel.backlog), 1) > 0) {
+            while (count < SHREDS_PER_PARCEL
+                    && kept.poll(shred -> record.write(shred, kept.isRecap(), parcel.backlog), 1) > 0) {
                 count++;
             }
-            parcel.isLast &= !backlog.hasShreds();
+            parcel.isLast &= !kept.hasShreds();
         }
         parcel.cache.flip();
         parcel.backlog.flip();
@@ -133,7 +141,13 @@ public final class Baton {
         image.readFrom(parcel.cache);
         while (parcel.backlog.hasRemaining()) {
             AdmittedShred admitted = record.read(parcel.backlog);
-            outlets.keySet().forEach(outlet -> outlet.onShred(admitted));
+            for (Outlet.Writer outlet : outlets.keySet()) {
+                if (record.isRecap()) {
+                    outlet.onRecap(admitted);
+                } else {
+                    outlet.onShred(admitted);
+                }
+            }
         }
         outlets.keySet().forEach(AdmissionListener::flush);
     }
@@ -153,7 +167,7 @@ public final class Baton {
         gate.countDown();
     }
 
-    void addOutlet(AdmissionListener writer, ShredQueue queue) {
+    void addOutlet(Outlet.Writer writer, ShredQueue queue) {
         outlets.put(writer, queue);
     }
 

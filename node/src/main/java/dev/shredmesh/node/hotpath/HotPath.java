@@ -154,7 +154,7 @@ public final class HotPath implements AutoCloseable {
     public Outlet newOutlet(String name, int capacity, ToIntFunction<AdmittedShred> bytesToCopy) {
         ShredQueue queue = new ShredQueue(name, capacity, metrics);
         Outlet outlet = new Outlet(queue, bytesToCopy);
-        AdmissionListener writer = outlet.newWriter();
+        Outlet.Writer writer = outlet.newWriter();
         relay.addListener(writer);
         baton.addOutlet(writer, queue);
         return outlet;

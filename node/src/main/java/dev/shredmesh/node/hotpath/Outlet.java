@@ -7,6 +7,7 @@ import dev.shredmesh.wire.shred.AdmittedShred;
 import dev.shredmesh.wire.shred.Arrival;
 import dev.shredmesh.wire.shred.MerkleTree;
 import dev.shredmesh.wire.shred.ShredListener;
+import dev.shredmesh.wire.shred.ShredView;
 import java.time.Duration;
 import java.util.function.BooleanSupplier;
 import java.util.function.ToIntFunction;
@@ -20,6 +21,7 @@ public final class Outlet {
 
     private static final int REBUILT = 1;
     private static final int VERIFIED = 2;
+    private static final int RECAP = 4;
 
     private final ShredQueue queue;
     private final ShredQueue.Reader reader;
@@ -27,11 +29,24 @@ public final class Outlet {
     private final Doorbell doorbell = new Doorbell();
     private final AdmittedShred admitted = new AdmittedShred();
     private ShredListener listener = unused -> {};
+    private boolean takesRecap;
+    private boolean isRecap;
 
     Outlet(ShredQueue queue, ToIntFunction<AdmittedShred> bytesToCopy) {
         this.queue = queue;
         this.reader = queue.newReader(this::onRecord);
         this.bytesToCopy = bytesToCopy;
+    }
+
+    /** Before the node starts: in a take-over, it first gets the last data shreds that the old node's outlets had. */
+    public Outlet withRecap() {
+        takesRecap = true;
+        return this;
+    }
+
+    /** For the listener: whether its shred is one of those. */
+    public boolean isRecap() {
+        return isRecap;
     }
 
     /** Hands over up to {@code limit} shreds in their order of admission, and returns how many. */
@@ -60,44 +75,52 @@ public final class Outlet {
     }
 
     /** The relay's end. */
-    AdmissionListener newWriter() {
-        return new AdmissionListener() {
-            private boolean hasWritten;
+    Writer newWriter() {
+        return new Writer();
+    }
 
-            @Override
-            public void onShred(AdmittedShred from) {
-                int length = bytesToCopy.applyAsInt(from);
-                int flags = (from.isRebuilt() ? REBUILT : 0) | (from.isVerified() ? VERIFIED : 0);
-                int at = length == 0
-                        ? ShredQueue.FULL
-                        : queue.claim(flags, from.arrival(), MerkleTree.ROOT_LENGTH + length);
-                if (at != ShredQueue.FULL) {
-                    queue.buffer().putBytes(at, from.root());
-                    queue.buffer()
-                            .putBytes(
-                                    at + MerkleTree.ROOT_LENGTH,
-                                    from.shred().buffer(),
-                                    from.shred().offset(),
-                                    length);
-                    queue.commit(at);
-                    hasWritten = true;
-                }
-            }
+    final class Writer implements AdmissionListener {
+        private boolean hasWritten;
 
-            @Override
-            public void flush() {
-                if (hasWritten) {
-                    hasWritten = false;
-                    doorbell.ring();
-                }
+        @Override
+        public void onShred(AdmittedShred from) {
+            write(from, 0);
+        }
+
+        void onRecap(AdmittedShred from) {
+            if (takesRecap) {
+                write(from, RECAP);
             }
-        };
+        }
+
+        @Override
+        public void flush() {
+            if (hasWritten) {
+                hasWritten = false;
+                doorbell.ring();
+            }
+        }
+
+        private void write(AdmittedShred from, int recap) {
+            int length = bytesToCopy.applyAsInt(from);
+            int flags = recap | (from.isRebuilt() ? REBUILT : 0) | (from.isVerified() ? VERIFIED : 0);
+            int at =
+                    length == 0 ? ShredQueue.FULL : queue.claim(flags, from.arrival(), MerkleTree.ROOT_LENGTH + length);
+            if (at != ShredQueue.FULL) {
+                ShredView shred = from.shred();
+                queue.buffer().putBytes(at, from.root());
+                queue.buffer().putBytes(at + MerkleTree.ROOT_LENGTH, shred.buffer(), shred.offset(), length);
+                queue.commit(at);
+                hasWritten = true;
+            }
+        }
     }
 
     private void onRecord(int flags, DirectBuffer buffer, int offset, int length, Arrival arrival) {
         buffer.getBytes(offset, admitted.root());
         admitted.shred().wrap(buffer, offset + MerkleTree.ROOT_LENGTH);
         admitted.mark((flags & REBUILT) != 0, (flags & VERIFIED) != 0).arrival().set(arrival);
+        isRecap = (flags & RECAP) != 0;
         listener.onShred(admitted);
     }
 }

@@ -3,6 +3,7 @@ package dev.shredmesh.node.feature.grpc;
 import dev.shredmesh.node.feature.grpc.access.Gate;
 import dev.shredmesh.node.feature.grpc.yellowstone.JournalReplay;
 import dev.shredmesh.node.feature.grpc.yellowstone.Yellowstone;
+import dev.shredmesh.node.platform.settings.HostPort;
 import dev.shredmesh.node.platform.thread.Threads;
 import dev.shredmesh.node.settings.UserException;
 import dev.shredmesh.wire.metric.Counter;
@@ -25,6 +26,7 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.ServerSocket;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -32,7 +34,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** The streams, with health and reflection, on one event loop. Making one binds its port. */
+/** The streams, with health and reflection, on one event loop. */
 public final class GrpcServer implements AutoCloseable {
     private static final int MAX_REQUEST_BYTES = 4 << 20;
     private static final int SPARE_CONNECTIONS = 64;
@@ -55,7 +57,9 @@ public final class GrpcServer implements AutoCloseable {
     private final Yellowstone yellowstone;
     private final Intake intake;
     private final Gate gate;
+    private final HostPort bind;
     private final Server server;
+    private volatile InetSocketAddress address;
 
     /** The server's part of the status. */
     public record State(String address, int subscribers, long cutOff, boolean tls, boolean tokens) {}
@@ -63,18 +67,30 @@ public final class GrpcServer implements AutoCloseable {
     GrpcServer(GrpcSettings settings, Optional<JournalReplay> journal, Metrics metrics) {
         CONNECTION_LOG.setLevel(java.util.logging.Level.WARNING);
         STREAM_LOG.setLevel(java.util.logging.Level.SEVERE);
+        bind = settings.bind();
         Semaphore seats = new Semaphore(settings.maxSubscribers());
         gate = new Gate(settings.access(), metrics);
         yellowstone = new Yellowstone(settings.yellowstone(), seats, journal, metrics);
         streams = new Streams(settings, seats, metrics);
         intake = new Intake(streams, yellowstone.hub(), metrics);
         try {
-            server = builder(settings, metrics).build().start();
+            address = settings.bind().resolve();
+            // A port that is taken must fail a take-over before the old node has given anything away.
+            new ServerSocket(address.getPort(), 1, address.getAddress()).close();
+            server = builder(settings, metrics).build();
         } catch (IOException e) {
             yellowstone.close();
             stopLoop();
-            throw UserException.of(
-                    "SOF_GRPC_BIND=" + settings.bind(), e.getCause() instanceof IOException cause ? cause : e);
+            throw cannotBind(e);
+        }
+    }
+
+    /** Binds the port. */
+    void start() {
+        try {
+            address = (InetSocketAddress) server.start().getListenSockets().get(0);
+        } catch (IOException e) {
+            throw cannotBind(e);
         }
     }
 
@@ -102,7 +118,7 @@ public final class GrpcServer implements AutoCloseable {
     }
 
     public InetSocketAddress address() {
-        return (InetSocketAddress) server.getListenSockets().get(0);
+        return address;
     }
 
     public State state() {
@@ -128,9 +144,8 @@ public final class GrpcServer implements AutoCloseable {
         yellowstone.close();
     }
 
-    private NettyServerBuilder builder(GrpcSettings settings, Metrics metrics) throws IOException {
-        NettyServerBuilder builder = NettyServerBuilder.forAddress(
-                        settings.bind().resolve())
+    private NettyServerBuilder builder(GrpcSettings settings, Metrics metrics) {
+        NettyServerBuilder builder = NettyServerBuilder.forAddress(address)
                 .channelType(NioServerSocketChannel.class)
                 .bossEventLoopGroup(loop)
                 .workerEventLoopGroup(loop)
@@ -186,6 +201,10 @@ public final class GrpcServer implements AutoCloseable {
                 }
             }
         };
+    }
+
+    private UserException cannotBind(IOException e) {
+        return UserException.of("SOF_GRPC_BIND=" + bind, e.getCause() instanceof IOException cause ? cause : e);
     }
 
     private void stopLoop() {

@@ -47,6 +47,15 @@ public final class GrpcService implements Service {
         }
     }
 
+    /** After a take-over the history is filled first, so that {@code from_slot} finds it and nobody gets it as news. */
+    @Override
+    public void admitClients() {
+        if (server != null) {
+            stream.awaitBuiltIns();
+            server.start();
+        }
+    }
+
     @Override
     public void close() {
         CloseHelper.close(server);

@@ -26,6 +26,7 @@ final class StreamAgent implements Agent, ShredListener {
     private final ClusterChanges.Reader clusterChanges;
     private volatile @Nullable Thread thread;
     private long lostShreds;
+    private boolean isRecap;
 
     StreamAgent(
             Outlet outlet,
@@ -38,6 +39,11 @@ final class StreamAgent implements Agent, ShredListener {
         this.report = report;
         this.plugins = plugins;
         this.clusterChanges = clusterChanges;
+    }
+
+    /** From any thread. */
+    boolean isIdle() {
+        return !outlet.hasShreds() && plugins.areBuiltInsIdle();
     }
 
     void wake() {
@@ -59,17 +65,18 @@ final class StreamAgent implements Agent, ShredListener {
             lostShreds = lost;
         }
         plugins.flush();
-        boolean hasChanged = pipeline.settle(System.nanoTime());
-        plugins.flush();
-        if (hasChanged) {
-            report.publish(pipeline.graph());
-        }
+        settle();
         return shreds;
     }
 
     @Override
     public void onShred(AdmittedShred admitted) {
         followCluster(); // Or the new cluster's first shreds could be forgotten with the old one's.
+        if (outlet.isRecap() != isRecap) {
+            isRecap = outlet.isRecap();
+            settle();
+            plugins.setRecap(isRecap);
+        }
         plugins.onShred(admitted);
         pipeline.onShred(admitted);
     }
@@ -94,6 +101,14 @@ final class StreamAgent implements Agent, ShredListener {
     @Override
     public String roleName() {
         return "stream";
+    }
+
+    private void settle() {
+        boolean hasChanged = pipeline.settle(System.nanoTime());
+        plugins.flush();
+        if (hasChanged) {
+            report.publish(pipeline.graph());
+        }
     }
 
     private void followCluster() {

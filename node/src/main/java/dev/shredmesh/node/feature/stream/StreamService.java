@@ -26,7 +26,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.IdleStrategy;
 import org.agrona.concurrent.SleepingMillisIdleStrategy;
@@ -45,9 +47,11 @@ public final class StreamService implements Service {
     private static final int QUEUE_SHREDS = 24_576;
     private static final Duration LONGEST_WAIT = Duration.ofMillis(100);
     private static final long OUTLINE_PERIOD_MS = 40;
+    private static final long CATCH_UP_NS = 2_000_000_000;
 
     private final Logger log = LoggerFactory.getLogger(StreamService.class);
-    private final List<Embedded> embedded = new ArrayList<>();
+    private final List<Consumer<Plugins>> builtIn = new ArrayList<>();
+    private final List<Consumer<Plugins>> embedded = new ArrayList<>();
     private final List<String> problems = new ArrayList<>();
     private final LeaderService leaders;
     private final ForkSettings forks;
@@ -60,8 +64,6 @@ public final class StreamService implements Service {
     private LookupTables lookupTables = LookupTables.NONE;
     private @Nullable PluginDirectory directory;
     private @Nullable Plugins plugins;
-
-    private record Embedded(String name, Plugin plugin, BooleanSupplier isInAHurry) {}
 
     public StreamService(Settings settings, LeaderService leaders) {
         this.leaders = leaders;
@@ -111,20 +113,26 @@ public final class StreamService implements Service {
 
     /** Before the node starts. The name labels the plugin's thread and metrics. */
     public void add(String name, Plugin plugin) {
-        embedded.add(new Embedded(name, plugin, () -> true));
-    }
-
-    /** For a feature that is fed as a plugin is, before this opens. Its name goes before any plugin's. */
-    public void addBuiltIn(String name, Plugin plugin) {
-        addBuiltIn(name, plugin, () -> true);
+        embedded.add(all -> all.add(name, plugin));
     }
 
     /**
-     * As above. Unless it is in a hurry, which the relay's thread asks for each shred, its early transactions may come a few
-     * shreds late, and cost fewer wake-ups.
+     * For a feature that is fed as a plugin is, before this opens. Its name goes before any plugin's. Unless it is in a
+     * hurry, which the relay's thread asks for each shred, its early transactions may come a few shreds late, and cost
+     * fewer wake-ups. After a take-over it gets the last seconds' events again.
      */
     public void addBuiltIn(String name, Plugin plugin, BooleanSupplier isInAHurry) {
-        embedded.add(0, new Embedded(name, plugin, isInAHurry));
+        builtIn.add(all -> all.addBuiltIn(name, plugin, isInAHurry));
+    }
+
+    /** Until the built-in features have had all that is queued, or two seconds. */
+    public void awaitBuiltIns() {
+        StreamAgent running = Objects.requireNonNull(agent);
+        for (long startNs = System.nanoTime();
+                !running.isIdle() && System.nanoTime() - startNs < CATCH_UP_NS;
+                LockSupport.parkNanos(1_000_000)) {
+            running.wake();
+        }
     }
 
     /** How long a block is waited for. */
@@ -170,7 +178,8 @@ public final class StreamService implements Service {
         plugins = all;
         ForkReport report = new ForkReport(all, host.metrics());
         host.status().section("forks", report::section);
-        embedded.forEach(named -> all.add(named.name, named.plugin, named.isInAHurry));
+        builtIn.forEach(adding -> adding.accept(all));
+        embedded.forEach(adding -> adding.accept(all));
         pluginDir.ifPresent(path -> load(path, all));
         if (!all.states().isEmpty()) {
             host.status().section("plugins", all::states);
@@ -224,7 +233,11 @@ public final class StreamService implements Service {
             idle = all.states().isEmpty() ? new SleepingMillisIdleStrategy(OUTLINE_PERIOD_MS) : newAlarm(hotPath, all);
         }
         StreamAgent added = new StreamAgent(
-                outlet, pipeline, report, all, leaders.clusterChanges().newReader());
+                outlet.withRecap(),
+                pipeline,
+                report,
+                all,
+                leaders.clusterChanges().newReader());
         agent = added;
         host.threads().add(added, idle);
         for (String thread : all.threadsInAHurry()) {

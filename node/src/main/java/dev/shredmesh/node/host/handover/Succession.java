@@ -62,7 +62,8 @@ public final class Succession {
         }
     }
 
-    private void catchUp() {
+    /** Takes what the old node has for now. */
+    public void catchUp() {
         long startNs = System.nanoTime();
         while (attempt(() -> old.pack(parcel))) {
             baton.unpack(parcel);

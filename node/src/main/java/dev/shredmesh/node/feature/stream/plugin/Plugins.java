@@ -32,6 +32,8 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
     private final int queueBytes;
     private final Metrics metrics;
     private PluginRunner[] runners = {};
+    private PluginRunner[] builtIn = {};
+    private PluginRunner[] audience = {};
 
     public Plugins(int queueBytes, Metrics metrics) {
         this.queueBytes = queueBytes;
@@ -43,8 +45,23 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
         add(name, plugin, () -> true);
     }
 
-    /** For a plugin whose early transactions may come a few shreds late, unless it is in a hurry. */
-    public void add(String name, Plugin plugin, BooleanSupplier isInAHurry) {
+    /** For a feature of the node, whose early transactions may come a few shreds late unless it is in a hurry. */
+    public void addBuiltIn(String name, Plugin plugin, BooleanSupplier isInAHurry) {
+        add(name, plugin, isInAHurry);
+        builtIn = ArrayUtil.add(builtIn, runners[runners.length - 1]);
+    }
+
+    /** While true, only the node's own features get events: the other plugins had them in the node before this one. */
+    public void setRecap(boolean isRecap) {
+        audience = isRecap ? builtIn : runners;
+    }
+
+    /** From any thread: whether the node's own features have taken all their events. */
+    public boolean areBuiltInsIdle() {
+        return Arrays.stream(builtIn).noneMatch(runner -> runner.queue.hasEvents());
+    }
+
+    private void add(String name, Plugin plugin, BooleanSupplier isInAHurry) {
         List<String> taken = Arrays.stream(runners).map(runner -> runner.name).toList();
         String unique = name;
         for (int i = 2; taken.contains(unique); i++) {
@@ -52,6 +69,7 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
         }
         try {
             runners = ArrayUtil.add(runners, new PluginRunner(unique, plugin, isInAHurry, queueBytes, metrics));
+            audience = runners;
         } catch (OutOfMemoryError e) {
             throw new UserException(
                     "no memory for the queue of plugin " + unique
@@ -111,7 +129,7 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
 
     @Override
     public void onShred(AdmittedShred admitted) {
-        for (PluginRunner runner : runners) {
+        for (PluginRunner runner : audience) {
             if (runner.interests.shreds()) {
                 runner.queue.offer(admitted);
             }
@@ -130,7 +148,7 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
 
     @Override
     public void onEarlyTransaction(BatchPrefix batch, TransactionView transaction) {
-        for (PluginRunner runner : runners) {
+        for (PluginRunner runner : audience) {
             if (runner.interests.early()) {
                 runner.queue.offer(batch, transaction);
             }
@@ -139,7 +157,7 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
 
     @Override
     public void onEarlyRetraction(EarlyRetraction retraction) {
-        for (PluginRunner runner : runners) {
+        for (PluginRunner runner : audience) {
             if (runner.interests.early()) {
                 runner.queue.offer(retraction, retraction.slot());
             }
@@ -149,7 +167,7 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
     /** A batch is what plugins wait for, so it wakes them at once. */
     @Override
     public void onBatch(Batch batch) {
-        for (PluginRunner runner : runners) {
+        for (PluginRunner runner : audience) {
             if (runner.interests.batches() || (runner.interests.transactions() && batch.transactionCount() > 0)) {
                 runner.queue.offer(batch);
                 runner.queue.flush();
@@ -221,13 +239,13 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
     }
 
     private void offerToAll(Object event, long slot) {
-        for (PluginRunner runner : runners) {
+        for (PluginRunner runner : audience) {
             runner.queue.offer(event, slot);
         }
     }
 
     private void offerProgress(Object event, long slot) {
-        for (PluginRunner runner : runners) {
+        for (PluginRunner runner : audience) {
             if (runner.interests.progress()) {
                 runner.queue.offer(event, slot);
             }
