@@ -202,6 +202,8 @@
             <showWarnings>true</showWarnings>
             <compilerArgs>
               <arg>-Xlint:-options</arg>
+              <!-- Otherwise each shape of concatenation makes classes when it first runs, which slows every start. -->
+              <arg>-XDstringConcat=inline</arg>
             </compilerArgs>
           </configuration>
           <executions>

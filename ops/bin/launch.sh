@@ -46,10 +46,10 @@ build() (
   mvn -B -q -Dquick -Dmaven.test.skip=true -pl "$2" -am package >&2 </dev/null || fail "the build failed"
 )
 
-# launch MODULE MAIN_CLASS FLAGS ARGUMENT...
+# launch MODULE MAIN_CLASS COLLECTOR FLAGS ARGUMENT...
 launch() {
-  module=$1 main=$2 flags=$3
-  shift 3
+  module=$1 main=$2 collector=$3 flags=$4
+  shift 4
   find_java
   if [ -d "$home/lib" ]; then
     classpath="$home/lib/*"
@@ -71,14 +71,15 @@ launch() {
   set -f
   # shellcheck disable=SC2086 # Both are lists of words.
   set -- $flags ${JAVA_OPTS:-} "$@"
-  # The JVM refuses two collectors, so the user's replaces ours, and our size of the young generation goes with it.
+  [ "$version" -ge 24 ] || collector=serial
+  # The JVM refuses two collectors, so the user's replaces ours.
   case "${JAVA_OPTS:-} ${JAVA_TOOL_OPTIONS:-} ${JDK_JAVA_OPTIONS:-} ${_JAVA_OPTIONS:-}" in
-    *+UseSerialGC* | *+UseParallelGC* | *+UseG1GC* | *+UseZGC* | *+UseShenandoahGC* | *+UseEpsilonGC*)
-      # shellcheck disable=SC2046 # One flag a line.
-      set -- $(grep -Ev '^(#|-XX:\+Use[A-Za-z0-9]*GC$|-Xmn)' "$home/etc/jvm.options") "$@"
-      ;;
-    *) set -- "@$home/etc/jvm.options" "$@" ;;
+    *+UseSerialGC*) set -- "@$home/etc/gc-serial.options" "$@" ;;
+    *+UseZGC*) set -- "@$home/etc/gc-z.options" "$@" ;;
+    *+UseParallelGC* | *+UseG1GC* | *+UseShenandoahGC* | *+UseEpsilonGC*) ;;
+    *) set -- "@$home/etc/gc-$collector.options" "$@" ;;
   esac
+  set -- "@$home/etc/jvm.options" "$@"
   [ "$version" -ge 24 ] && set -- "@$home/etc/jvm-24.options" "$@"
   exec "$java" "@$home/etc/modules.options" "-Dshredmesh.home=$home" "$@"
 }

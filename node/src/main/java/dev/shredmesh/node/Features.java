@@ -27,6 +27,7 @@ final class Features {
     final LeaderService leaders;
     final MeshService mesh;
     final StreamService stream;
+    final JournalService journal;
     final GrpcService grpc;
     final HttpService http;
 
@@ -43,12 +44,12 @@ final class Features {
         mesh = add(new MeshService(settings, network, leaders, gossip, isUnderstudy));
         RepairService repair = add(new RepairService(settings, network, leaders, gossip, mesh));
         stream = new StreamService(settings, leaders);
-        JournalService journal = new JournalService(settings);
+        journal = new JournalService(settings);
         grpc = addToRealNode(new GrpcService(settings, stream, journal));
         addToRealNode(new LookupService(settings, leaders, stream));
         addToRealNode(new FinalityService(settings, leaders, stream, repair.blocks()));
         add(stream);
-        addToRealNode(journal);
+        add(journal);
         LinkService links = addToRealNode(new LinkService(settings, network, gossip, mesh));
         addToRealNode(new FileService(settings, links));
         http = addToRealNode(new HttpService(settings));

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.shredmesh.forkgraph.batch.Batch;
 import dev.shredmesh.forkgraph.plugin.Plugin;
+import dev.shredmesh.node.feature.journal.JournalService;
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.hotpath.RelaySettings;
 import dev.shredmesh.node.platform.net.LibC;
@@ -44,6 +45,9 @@ final class WarmUp implements AutoCloseable {
 
     /** Enough for what runs once for each set to be compiled after that. */
     private static final int MIN_SHREDS = 500_000;
+
+    /** No more than this: a safepoint holds the real relay until every thread of the understudy has had a turn. */
+    private static final int NICENESS = 3;
 
     /** The compilers never quite stop: they are quiet when they work less than a fifth of the time. */
     private static final long QUIET_COMPILE_MS = 60;
@@ -123,7 +127,7 @@ final class WarmUp implements AutoCloseable {
     }
 
     private void run(Path directory) {
-        LibC.lowerPriority();
+        LibC.lowerPriority(NICENESS);
         lastCompiledNs = System.nanoTime();
         endNs = lastCompiledNs + TimeUnit.MILLISECONDS.toNanos(real.warmUpMs());
         try {
@@ -207,6 +211,13 @@ final class WarmUp implements AutoCloseable {
         settings.put("SOF_UDP_RELAY_MAX_SENDS_PER_SEC", "10000000");
         settings.put("SOF_UDP_RELAY_MAX_SENDS_PER_PEER_PER_SEC", "10000000");
         settings.put("SOF_WARM_UP_MS", "0");
+        if (features.journal.directory().isPresent() && traffic.forwarded() < ACT_ENDS[ACT_ENDS.length - 1]) {
+            // Only the short acts write one, to spare the disk.
+            settings.put(JournalService.DIRECTORY, directory.resolve("journal").toString());
+            settings.put("SOF_JOURNAL_MAX_BYTES", "64MB");
+            settings.put("SOF_JOURNAL_MIN_FREE_BYTES", "0");
+            settings.put("SOF_JOURNAL_QUEUE_CAPACITY", "2048");
+        }
         Arrays.stream(PortRole.values())
                 .filter(role -> role != PortRole.GOSSIP)
                 .forEach(role -> settings.put(role.setting(), "0"));

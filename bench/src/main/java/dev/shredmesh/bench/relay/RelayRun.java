@@ -67,6 +67,12 @@ public final class RelayRun implements Callable<Integer> {
     private Map<String, String> settings = new HashMap<>();
 
     @Option(
+            names = "--variant",
+            paramLabel = "NAME=FLAGS",
+            description = "One more node, with these flags for its JVM: AVX2=-XX:UseAVX=2.")
+    private Map<String, String> variants = new LinkedHashMap<>();
+
+    @Option(
             names = "--other",
             paramLabel = "NAME=PORT|COMMAND",
             description = "One more forwarder: the loopback port of one that runs and sends to --sink, or a command"
@@ -139,7 +145,10 @@ public final class RelayRun implements Callable<Integer> {
         if (!skipsGsoFloor) {
             into.add(Contender.floor("floor with GSO", floor.startWithGso(destinations)));
         }
-        into.add(Contender.of("shredmesh", startNode(setup, destinations)));
+        into.add(Contender.of("shredmesh", startNode(setup, destinations, "")));
+        for (Map.Entry<String, String> variant : variants.entrySet()) {
+            into.add(Contender.of(variant.getKey(), startNode(setup, destinations, variant.getValue())));
+        }
         for (Map.Entry<String, String> other : others.entrySet()) {
             into.add(
                     other.getValue().matches("\\d{1,5}")
@@ -149,7 +158,8 @@ public final class RelayRun implements Callable<Integer> {
         }
     }
 
-    private Subject startNode(Case.Setup setup, List<InetSocketAddress> destinations) throws IOException {
+    private Subject startNode(Case.Setup setup, List<InetSocketAddress> destinations, String jvmFlags)
+            throws IOException {
         Path dataDir = Files.createTempDirectory("shredmesh-bench");
         int slots = (int) (rounds * cases.size() * (1 + (warmUpSeconds + seconds) * SLOTS_PER_SECOND_AT_MOST));
         Map<String, String> all = setup.settings(dataDir);
@@ -158,6 +168,7 @@ public final class RelayRun implements Callable<Integer> {
                 Load.of(0, 0, nextSlot).writeLeaders(dataDir, slots).toString());
         all.put("SOF_FORWARD_TO", destinations.stream().map(Addresses::format).collect(Collectors.joining(",")));
         all.putAll(settings);
+        all.merge("JAVA_OPTS", jvmFlags, (common, own) -> common + " " + own);
         return Subject.node(dataDir, all, true);
     }
 

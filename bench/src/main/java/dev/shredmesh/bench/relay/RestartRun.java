@@ -29,9 +29,11 @@ import picocli.CommandLine.Option;
 /** What a destination sees while a node starts, warms up, is taken over, and is stopped and started, under one steady feed. */
 @Command(
         name = "restart",
-        description = "Times the first shred, a take-over and a plain restart, through the launcher.")
+        description =
+                "Times the first shred, an upgrade by the restart command, and a stop and start, through the launcher.")
 public final class RestartRun implements Callable<Integer> {
     private static final long SETTLE_MS = 1000;
+    private static final int STARTS = 5;
 
     @Option(names = "--rate", description = "Shreds a second (default: ${DEFAULT-VALUE}).")
     private int rate = 6600;
@@ -42,7 +44,7 @@ public final class RestartRun implements Callable<Integer> {
     @Option(names = "--rcvbuf", description = "SOF_UDP_RCVBUF; by default Linux's stock limit for a user without root.")
     private int receiveBufferBytes = 212_992;
 
-    private final List<Process> processes = new ArrayList<>();
+    private final List<ProcessHandle> processes = new ArrayList<>();
     private final List<Phase> phases = new ArrayList<>();
     private AtomicLongArray sentNs = new AtomicLongArray(0);
     private AtomicLongArray outNs = new AtomicLongArray(0);
@@ -57,7 +59,7 @@ public final class RestartRun implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         Path dir = Files.createTempDirectory("shredmesh-bench");
-        Load load = Load.of(rate, 2 * warmUpMs / 1e3 + 22);
+        Load load = Load.of(rate, 2 * warmUpMs / 1e3 + 20 + 4 * STARTS);
         sentNs = new AtomicLongArray(load.size());
         outNs = new AtomicLongArray(load.size());
         copies = new int[load.size()];
@@ -75,39 +77,55 @@ public final class RestartRun implements Callable<Integer> {
                     "SOF_WARM_UP_MS", Integer.toString(warmUpMs));
             Thread receiver = Threads.daemons("sink").newThread(() -> receive(socket, load));
             receiver.start();
-            double helpMs = timeHelp();
             Threads.daemons("feed").newThread(() -> send(socket, load, feed)).start();
-            play(new ControlClient(dir), helpMs);
+            play(new ControlClient(dir));
             isOver = true;
             Thread.sleep(SETTLE_MS);
             report(load);
         } finally {
             isOver = true;
-            processes.forEach(process -> process.destroyForcibly().onExit().join());
+            processes.forEach(ProcessHandle::destroyForcibly);
             IoUtil.delete(dir.toFile(), true);
         }
         return 0;
     }
 
-    private double timeHelp() throws IOException, InterruptedException {
-        long[] timesNs = new long[3];
-        for (int i = 0; i < timesNs.length; i++) {
-            long startNs = System.nanoTime();
+    /** In pairs with {@code --help}. Returns the last node, which still runs. */
+    private Process timeStarts() throws IOException, InterruptedException {
+        double[] ratios = new double[STARTS];
+        for (int i = 0; ; i++) {
+            long helpStartNs = System.nanoTime();
             launch("--help").waitFor();
-            timesNs[i] = System.nanoTime() - startNs;
+            long startNs = System.nanoTime();
+            Process node = startUntilFirstShred();
+            double helpMs = (double) (startNs - helpStartNs) / 1e6;
+            double firstMs = (double) (firstOutNs - startNs) / 1e6;
+            ratios[i] = firstMs / helpMs;
+            System.out.printf("--help %.0f ms; first shred %.0f ms, %.1f times that%n", helpMs, firstMs, ratios[i]);
+            if (i == STARTS - 1) {
+                Arrays.sort(ratios);
+                System.out.printf("The median is %.1f times%n", ratios[STARTS / 2]);
+                return node;
+            }
+            node.destroy();
+            node.waitFor();
         }
-        Arrays.sort(timesNs);
-        return (double) timesNs[1] / 1e6;
     }
 
-    private void play(ControlClient control, double helpMs) throws IOException, InterruptedException {
-        long startNs = System.nanoTime();
-        Process first = launch("run");
-        while (firstOutNs == 0 && first.isAlive()) {
+    private Process startUntilFirstShred() throws IOException, InterruptedException {
+        Process node = launch("run");
+        firstOutNs = 0;
+        while (firstOutNs == 0) {
+            if (!node.isAlive() || isOver) {
+                throw new IOException("no shred came out");
+            }
             Thread.sleep(1);
         }
-        double firstMs = (double) (firstOutNs - startNs) / 1e6;
-        System.out.printf("--help %.0f ms; first shred %.0f ms, %.1f times that%n", helpMs, firstMs, firstMs / helpMs);
+        return node;
+    }
+
+    private void play(ControlClient control) throws IOException, InterruptedException {
+        Process first = timeStarts();
         phases.add(new Phase("warming up", sent));
         JsonNode about;
         do {
@@ -116,20 +134,22 @@ public final class RestartRun implements Callable<Integer> {
         } while (about.path("warming_up").asBoolean());
         phases.add(new Phase("warm", sent));
         Thread.sleep(SETTLE_MS);
-        phases.add(new Phase("take-over", sent));
-        Process second = launch("run", "--take-over");
-        if (!first.waitFor(warmUpMs + 30_000L, TimeUnit.MILLISECONDS)) {
+        phases.add(new Phase("restart", sent));
+        if (launch("restart").waitFor() != 0 || !first.waitFor(SETTLE_MS, TimeUnit.MILLISECONDS)) {
             throw new IOException("the take-over failed");
         }
+        ProcessHandle second = ProcessHandle.of(
+                        control.call("status", Map.of()).at("/node/pid").asLong())
+                .orElseThrow();
+        processes.add(second);
         Thread.sleep(SETTLE_MS);
         phases.add(new Phase("stop and start", sent));
         second.destroy();
-        second.waitFor();
-        firstOutNs = 0;
-        Process third = launch("run");
-        while (firstOutNs == 0 && third.isAlive() && !isOver) {
+        while (second.info().command().isPresent()) {
             Thread.sleep(1);
         }
+        Thread.sleep(10); // For what the sink still holds.
+        startUntilFirstShred();
         phases.add(new Phase("end", sent));
     }
 
@@ -164,7 +184,7 @@ public final class RestartRun implements Callable<Integer> {
         builder.environment().keySet().removeIf(name -> name.startsWith("SOF_"));
         builder.environment().putAll(settings);
         Process process = builder.start();
-        processes.add(process);
+        processes.add(process.toHandle());
         return process;
     }
 

@@ -73,8 +73,7 @@ public final class Subject implements AutoCloseable {
                 "MALLOC_ARENA_MAX", "2"));
         environment.putAll(settings);
         environment.remove("JAVA_OPTS");
-        List<String> command = new ArrayList<>(java(Main.class));
-        command.addAll(command.indexOf("-cp"), words(settings.getOrDefault("JAVA_OPTS", "")));
+        List<String> command = new ArrayList<>(java(Main.class, settings.getOrDefault("JAVA_OPTS", "")));
         command.add("run");
         Subject node = new Subject(
                 isPinned ? pinned(command) : onCores("0-" + Rig.SUBJECT_CORE, command), environment, feed, dataDir);
@@ -107,15 +106,23 @@ public final class Subject implements AutoCloseable {
 
     /** The command line of this JVM with the launcher's flags, and {@code SUBJECT_OPTS}. */
     public static List<String> java(Class<?> main) {
+        return java(main, "");
+    }
+
+    private static List<String> java(Class<?> main, String ownFlags) {
+        List<String> flags = words(System.getenv().getOrDefault("SUBJECT_OPTS", "") + " " + ownFlags);
+        boolean isNew = Runtime.version().feature() >= 24;
+        String collector = isNew && !flags.contains("-XX:+UseSerialGC") ? "z" : "serial";
         Path etc = Path.of(System.getProperty("shredmesh.home", "ops"), "etc");
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "@" + etc.resolve("modules.options"),
-                "@" + etc.resolve("jvm.options")));
-        if (Runtime.version().feature() >= 24) {
+                "@" + etc.resolve("jvm.options"),
+                "@" + etc.resolve("gc-" + collector + ".options")));
+        if (isNew) {
             command.add("@" + etc.resolve("jvm-24.options"));
         }
-        command.addAll(words(System.getenv().getOrDefault("SUBJECT_OPTS", "")));
+        command.addAll(flags);
         command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
         return command;
     }

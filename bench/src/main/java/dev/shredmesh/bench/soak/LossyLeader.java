@@ -44,6 +44,7 @@ final class LossyLeader implements AutoCloseable {
     private final long setIntervalNs;
     private volatile long slot = ChainShape.DEFAULT_FIRST_SLOT;
     private volatile @Nullable Endpoint peer;
+    private volatile boolean isMeshed;
     private long shreds;
 
     LossyLeader(int shredsPerSecond) throws IOException {
@@ -70,9 +71,14 @@ final class LossyLeader implements AutoCloseable {
         return shreds;
     }
 
-    /** Null while the peer is dead. The node then loses no more than parity covers, since nobody could repair it. */
+    /** Null while the peer is dead. */
     void setPeer(@Nullable InetSocketAddress feed) {
         peer = feed == null ? null : Endpoint.of(feed);
+    }
+
+    /** Only while the two are meshed is more lost than parity covers, since nobody could repair it otherwise. */
+    void setMeshed(boolean isMeshed) {
+        this.isMeshed = isMeshed;
     }
 
     void lead(InetSocketAddress feed, Executor signer, BooleanSupplier isOver) {
@@ -104,7 +110,7 @@ final class LossyLeader implements AutoCloseable {
             bytes.putBytes(leaf * ShredView.MAX_LENGTH, set.shreds().get(leaf));
         }
         Endpoint other = peer;
-        int fate = other == null ? -1 : random.nextInt(LOST_SET_ONE_IN);
+        int fate = isMeshed ? random.nextInt(LOST_SET_ONE_IN) : -1;
         add(set, node, fate == 0 ? 70 : 2);
         if (other != null) {
             add(set, other, fate == 1 ? 70 : 2);

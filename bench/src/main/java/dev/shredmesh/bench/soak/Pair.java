@@ -81,6 +81,11 @@ final class Pair implements AutoCloseable {
         return peer.feed();
     }
 
+    /** Whether the peer verifies shreds, and has the node among its subscribers. */
+    boolean isMeshed() {
+        return peer != null && peer.status().path("ready").asBoolean() && peer.metric("sof_mesh_subscribers") > 0;
+    }
+
     void killPeer() {
         CloseHelper.close(peer);
         peer = null;

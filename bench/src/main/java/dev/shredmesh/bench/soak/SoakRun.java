@@ -30,7 +30,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "soak",
         description =
-                "Runs a node with everything on, while its peer is killed and RPC goes down. Exits with 1 on a wrong shred or a leak.")
+                "Runs a node with everything on, while its peer is killed and RPC goes down. Exits with 1 on a wrong or lost shred, or a leak.")
 public final class SoakRun implements Callable<Integer> {
     private static final int ROUND_SECONDS = 60;
     private static final int FILE_BYTES = 100_000_000;
@@ -83,24 +83,36 @@ public final class SoakRun implements Callable<Integer> {
             EntryClient client = new EntryClient(pair.grpc, batches);
             try (client) {
                 rpc.setDown(true);
-                sleepUntil(roundNs, 20);
+                runMeshed(pair, traffic, roundNs, 0, 19);
                 rpc.setDown(false);
-                traffic.setPeer(null);
                 sleepUntil(roundNs, 22);
+                traffic.setPeer(null);
                 pair.killPeer();
                 sleepUntil(roundNs, 25);
                 traffic.setPeer(pair.startPeer());
-                sleepUntil(roundNs, ROUND_SECONDS);
+                runMeshed(pair, traffic, roundNs, 26, ROUND_SECONDS);
                 footprints.add(Footprint.of(pair.node));
             }
             System.out.printf(
                     Locale.ROOT,
-                    "minute %2d: %s, %s%n",
+                    "minute %2d: %s, %d MB resident, %.0f dropped in queues, %s%n",
                     round + 1,
                     footprints.get(round),
+                    pair.node.residentBytes() / 1_000_000,
+                    pair.node.metric("sof_queue_drops_total"),
                     pair.node.status().at("/relay/latency"));
         }
         return footprints;
+    }
+
+    private static void runMeshed(Pair pair, LossyLeader traffic, long roundNs, int fromSecond, int toSecond)
+            throws InterruptedException {
+        for (int second = fromSecond; second < toSecond && !pair.isMeshed(); second++) {
+            sleepUntil(roundNs, second + 1);
+        }
+        traffic.setMeshed(pair.isMeshed());
+        sleepUntil(roundNs, toSecond);
+        traffic.setMeshed(false);
     }
 
     private boolean sendFiles(Subject node, Path directory) throws IOException {
@@ -162,17 +174,24 @@ public final class SoakRun implements Callable<Integer> {
         System.out.println("losses: "
                 + Stream.of("ingest_rxq_ovfl_drops", "ingest_dropped_packets", "queue_drops")
                         .map(name -> name + "=" + (long) node.metric("sof_" + name + "_total"))
-                        .toList());
+                        .toList()
+                + ", of those the journal's " + (long) node.metric("sof_queue_drops_total", "journal"));
         boolean hasLeak = footprints
                 .get(footprints.size() - 1)
                 .hasGrownFrom(footprints.get(Math.max(0, footprints.size() / 5 - 1)));
         boolean hasWorked = batches.get() > 0 && files.get() > 0 && !work.containsValue(0L);
-        boolean isRight = traffic.audit.isClean() && wrongFiles.get() == 0;
-        System.out.println(
-                !isRight
-                        ? "FAILED: wrong output"
-                        : hasLeak ? "FAILED: the node grew" : !hasWorked ? "FAILED: a feature did no work" : "OK");
-        return isRight && !hasLeak && hasWorked;
+        Map<String, Boolean> faults = new TreeMap<>(Map.of(
+                "wrong output",
+                !traffic.audit.isClean() || wrongFiles.get() > 0,
+                "shreds were lost",
+                !traffic.audit.isComplete() || node.metric("sof_queue_drops_total") > 0,
+                "the node grew",
+                hasLeak,
+                "a feature did no work",
+                !hasWorked));
+        faults.values().removeIf(isFound -> !isFound);
+        System.out.println(faults.isEmpty() ? "OK" : "FAILED: " + String.join("; ", faults.keySet()));
+        return faults.isEmpty();
     }
 
     private static void sleepUntil(long startNs, int seconds) throws InterruptedException {

@@ -27,6 +27,7 @@ final class Daemon {
     private static final int LONGEST_RETRY_SECONDS = 30;
 
     private final Systemd systemd = new Systemd();
+    private final HeapTarget heapTarget = new HeapTarget();
     private final EnvFileOption envFile;
     private final Reloader reloader;
     private final SuccessorDesk desk;
@@ -74,7 +75,7 @@ final class Daemon {
 
     private Node adopt(Node node) {
         toStop = node;
-        return node.with(reloader).with(desk).withRightOfWay();
+        return node.with(reloader).with(desk).with(heapTarget).withRightOfWay();
     }
 
     private void begin(Node node, DataDirectory dataDir, boolean isTakingOver) {

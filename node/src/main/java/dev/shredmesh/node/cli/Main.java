@@ -20,6 +20,7 @@ import dev.shredmesh.node.cli.watch.WatchCommand;
 import dev.shredmesh.node.platform.telemetry.Version;
 import dev.shredmesh.node.settings.UserException;
 import java.io.PrintWriter;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -29,8 +30,12 @@ import picocli.CommandLine.Command;
         description = "A low-latency Solana shred relay. Settings are SOF_* variables: see 'shredmesh config'.",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
-        versionProvider = Main.VersionLine.class,
-        subcommands = {
+        versionProvider = Main.VersionLine.class)
+public final class Main {
+    static final int FAILED = 1;
+    static final int USER_FAULT = 2;
+
+    private static final List<Class<?>> COMMANDS = List.of(
             RunCommand.class,
             WatchCommand.class,
             DemoCommand.class,
@@ -53,11 +58,7 @@ import picocli.CommandLine.Command;
             SnapshotCommand.class,
             TransfersCommand.class,
             CancelCommand.class,
-            RelayCommand.class,
-        })
-public final class Main {
-    static final int FAILED = 1;
-    static final int USER_FAULT = 2;
+            RelayCommand.class);
 
     static final class VersionLine implements CommandLine.IVersionProvider {
         @Override
@@ -70,13 +71,24 @@ public final class Main {
 
     public static void main(String[] args) {
         Logging.useDefaults();
-        System.exit(commandLine().execute(args));
+        // To model every command would take a fifth of a second.
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(type -> args.length > 0
+                        && type.getAnnotation(Command.class).name().equals(args[0]))
+                .limit(1)
+                .toList();
+        System.exit(commandLine(named.isEmpty() ? COMMANDS : named).execute(args));
     }
 
     /** Commands print through its writers, so a test can run them in its own process. */
     public static CommandLine commandLine() {
-        return new CommandLine(new Main())
-                .setExpandAtFiles(false)
+        return commandLine(COMMANDS);
+    }
+
+    private static CommandLine commandLine(List<Class<?>> commands) {
+        CommandLine line = new CommandLine(new Main());
+        commands.forEach(line::addSubcommand);
+        return line.setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setExecutionExceptionHandler((error, command, parsed) -> report(error, command.getErr()));
     }

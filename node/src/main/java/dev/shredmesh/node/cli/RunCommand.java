@@ -4,6 +4,9 @@ import dev.shredmesh.node.Node;
 import dev.shredmesh.node.cli.console.EnvFileOption;
 import dev.shredmesh.node.cli.console.Logging;
 import dev.shredmesh.node.platform.settings.Settings;
+import dev.shredmesh.node.platform.thread.Threads;
+import dev.shredmesh.wire.fec.GaloisKernel;
+import dev.shredmesh.wire.key.Ed25519;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
@@ -36,6 +39,7 @@ final class RunCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        Threads.daemons("preload").newThread(RunCommand::preload).start();
         Daemon daemon = new Daemon(envFile);
         // A signal is the way to stop, even while the settings are read, so it exits with 0 and not with 128 + n.
         Runnable stop = () -> {
@@ -52,5 +56,11 @@ final class RunCommand implements Callable<Integer> {
         exitCode = failure.map(error -> Main.report(error, spec.commandLine().getErr()))
                 .orElse(0);
         return exitCode;
+    }
+
+    /** The libraries that are slow to load, while the settings are read. None of them makes a logger. */
+    private static void preload() {
+        Ed25519.fastest();
+        GaloisKernel.fastest();
     }
 }

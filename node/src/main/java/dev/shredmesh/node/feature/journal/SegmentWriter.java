@@ -2,6 +2,7 @@ package dev.shredmesh.node.feature.journal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.shredmesh.node.platform.net.LibC;
 import dev.shredmesh.wire.shred.AdmittedShred;
 import java.io.Closeable;
 import java.io.IOException;
@@ -22,7 +23,8 @@ import org.agrona.BitUtil;
  * Appends to one new segment. The queue's clock stands still, so it never rolls: we do, long before its index is full.
  *
  * <p>A store to a mapped page that the disk has no room for is a SIGBUS. So zeros are first written ahead of the queue,
- * by plain writes, where a full disk is an {@link IOException}.
+ * by plain writes, where a full disk is an {@link IOException}. What lies behind the queue's window leaves the page cache:
+ * the same few pages then go round, and the journal evicts nothing of a validator's.
  */
 final class SegmentWriter implements Closeable {
     /** How much room is taken at a time. */
@@ -34,7 +36,8 @@ final class SegmentWriter implements Closeable {
     /** More than a record and the index page that the queue may put beside it. */
     private static final int HEADROOM_BYTES = 1 << 16;
 
-    private static final byte[] ZEROS = new byte[HEADROOM_BYTES];
+    /** One write makes one large page of the cache, where the file system can, and so few faults. */
+    private static final byte[] ZEROS = new byte[RESERVE_BYTES];
 
     static {
         System.setProperty("chronicle.analytics.disable", "true");
@@ -50,6 +53,7 @@ final class SegmentWriter implements Closeable {
     private final RandomAccessFile file;
     private long writtenBytes;
     private long reservedBytes;
+    private long uncachedBytes;
     private int records;
     private long firstSlot = Long.MAX_VALUE;
     private long lastSlot;
@@ -87,9 +91,11 @@ final class SegmentWriter implements Closeable {
 
     void reserve() throws IOException {
         file.seek(reservedBytes);
-        for (int i = 0; i < RESERVE_BYTES / ZEROS.length; i++) {
-            file.write(ZEROS);
-            reservedBytes += ZEROS.length;
+        file.write(ZEROS);
+        reservedBytes += ZEROS.length;
+        if (writtenBytes - uncachedBytes >= 3L * MAPPED_BYTES) {
+            uncachedBytes = writtenBytes - 2L * MAPPED_BYTES;
+            LibC.uncache(path, uncachedBytes);
         }
     }
 

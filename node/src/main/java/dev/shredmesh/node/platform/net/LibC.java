@@ -7,6 +7,7 @@ import com.sun.jna.Platform;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 
@@ -31,7 +32,8 @@ public final class LibC {
     /** No shorter, or a tick in the middle of a burst hands the core to any waiting thread until the next tick. */
     private static final long SLICE_NS = 1_000_000;
 
-    private static final int LOWEST_PRIORITY = 19;
+    private static final int READ_CLOEXEC = 0x80000;
+    private static final int FADV_DONTNEED = 4;
     private static final short AF_UNIX = 1;
     private static final int CPU_SET_LENGTH = (MAX_CORE + 1) / Byte.SIZE;
     private static final boolean IS_AVAILABLE = link();
@@ -92,10 +94,19 @@ public final class LibC {
         }
     }
 
-    /** The calling thread, and those that it starts, yield the cores to the others. It cannot be undone. */
-    public static void lowerPriority() {
+    /** The calling thread, and those that it starts, get less of a contended core. It cannot be undone. */
+    public static void lowerPriority(int steps) {
         if (IS_AVAILABLE) {
-            nice(LOWEST_PRIORITY);
+            nice(steps);
+        }
+    }
+
+    /** Has the kernel begin to write a file's first bytes, and free those of their pages that are written and not mapped. */
+    public static void uncache(Path file, long bytes) {
+        int fd = IS_AVAILABLE ? open(file.toString(), READ_CLOEXEC) : -1;
+        if (fd >= 0) {
+            posix_fadvise(fd, 0, bytes, FADV_DONTNEED);
+            close(fd);
         }
     }
 
@@ -143,6 +154,10 @@ public final class LibC {
             int fd, byte[] datagram, long length, int flags, byte[] address, int addressLength);
 
     private static native int nice(int increment);
+
+    private static native int open(String path, int flags);
+
+    private static native int posix_fadvise(int fd, long offset, long length, int advice);
 
     private static native void close(int fd);
 

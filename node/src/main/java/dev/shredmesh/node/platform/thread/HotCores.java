@@ -1,13 +1,17 @@
 package dev.shredmesh.node.platform.thread;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.shredmesh.node.platform.net.LibC;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.agrona.concurrent.Agent;
 import org.agrona.concurrent.SleepingMillisIdleStrategy;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +27,7 @@ public final class HotCores implements Agent {
     /** A tenth of a contended core: little enough to leave no backlog, and enough to finish a compilation. */
     private static final int COMPILER_NICENESS = 10;
 
-    /** Nine times the share of an ordinary thread. */
+    /** Nine times the share of an ordinary thread. It takes CAP_SYS_NICE or an RLIMIT_NICE of 30. */
     private static final int HOT_NICENESS = -10;
 
     private final Threads threads;
@@ -83,9 +87,9 @@ public final class HotCores implements Agent {
     public int doWork() {
         if (duty == Duty.YIELD || isWarm.getAsBoolean()) {
             duty = switch (duty) {
-                case MOVE -> move();
+                case MOVE -> change(false, task -> LibC.confine(task.id(), cores));
                 case YIELD -> review();
-                case RAISE -> raise();
+                case RAISE -> change(true, task -> LibC.renice(task.id(), HOT_NICENESS));
                 case RENICE -> renice();
                 case NONE -> Duty.NONE;
             };
@@ -105,18 +109,6 @@ public final class HotCores implements Agent {
         return ROLE;
     }
 
-    private Duty move() {
-        List<Task> others = new ArrayList<>(Task.all());
-        int all = others.size();
-        others.removeIf(task -> hotRoles.contains(task.name()));
-        if (all - others.size() < hotThreads().size()) {
-            // A thread that has only just started bears its maker's name.
-            return Duty.MOVE;
-        }
-        others.forEach(task -> LibC.confine(task.id(), cores));
-        return Duty.NONE;
-    }
-
     private Duty review() {
         try {
             CoreLoad now = CoreLoad.read(cores.nextSetBit(0), hotThreads());
@@ -134,13 +126,16 @@ public final class HotCores implements Agent {
         }
     }
 
-    /** It takes CAP_SYS_NICE or an RLIMIT_NICE of 30, and otherwise changes nothing. */
-    private Duty raise() {
-        List<Task> hot = Task.all().stream()
-                .filter(task -> hotRoles.contains(task.name()))
-                .toList();
-        hot.forEach(task -> LibC.renice(task.id(), HOT_NICENESS));
-        return hot.size() < hotThreads().size() ? Duty.RAISE : Duty.NONE;
+    /** Changes either the hot threads or the others, once they can be told apart. */
+    private Duty change(boolean hotOnes, Consumer<Task> step) {
+        Map<Boolean, List<Task>> byHeat =
+                Task.all().stream().collect(Collectors.partitioningBy(task -> hotRoles.contains(task.name())));
+        if (requireNonNull(byHeat.get(true)).size() < hotThreads().size()) {
+            // A thread that has only just started bears its maker's name.
+            return duty;
+        }
+        requireNonNull(byHeat.get(hotOnes)).forEach(step);
+        return Duty.NONE;
     }
 
     private Duty renice() {

@@ -31,7 +31,7 @@ record Task(int id, String name) {
         return name.contains("CompilerThre");
     }
 
-    /** Whether it works while every Java thread is stopped. */
+    /** Whether it works while every Java thread is stopped. ZGC's workers are left out, since they nearly always run beside them. */
     boolean runsPauses() {
         return name.equals("VM Thread") || name.startsWith("GC Thread");
     }
