@@ -1,7 +1,6 @@
 package dev.shredmesh.wire.fec;
 
-import com.sun.management.ThreadMXBean;
-import java.lang.management.ManagementFactory;
+import dev.shredmesh.wire.simd.JitGate;
 import jdk.incubator.vector.ByteVector;
 
 /** Gives a matrix to {@link SubsetSums}, and what is too narrow for that to {@link NibbleTables}. */
@@ -24,7 +23,8 @@ final class VectorKernel extends GaloisKernel {
     private final byte[][] trialInputs = new byte[TRIAL_INPUTS][SubsetSums.STRIP];
 
     private final byte[][] trialOutputs = new byte[TRIAL_OUTPUTS][SubsetSums.STRIP];
-    private volatile boolean isCompiled = System.getProperty(FORCED_BITS) != null;
+    private final Runnable trial = this::runTrial;
+    private final JitGate gate = new JitGate(System.getProperty(FORCED_BITS) == null ? 0 : Long.MAX_VALUE);
 
     @Override
     public int vectorBits() {
@@ -37,7 +37,7 @@ final class VectorKernel extends GaloisKernel {
         int at = from;
         if (inputCount < MIN_INPUTS) {
             at = NibbleTables.accumulate(matrix, inputs, inputCount, outputs, outputCount, from, to);
-        } else if (isCompiled || passesTrial()) {
+        } else if (gate.passes(trial)) {
             at = sums.get().accumulate(matrix, inputs, inputCount, outputs, outputCount, from, to);
         }
         if (at < to) {
@@ -45,23 +45,7 @@ final class VectorKernel extends GaloisKernel {
         }
     }
 
-    /**
-     * Until C2 has compiled it, vector code is fifty times slower than scalar code, and a set would hold up the relay for
-     * tens of milliseconds. So scalar code does the work meanwhile, and small trials give the JIT something to watch.
-     * Only compiled vector code allocates nothing.
-     */
-    private boolean passesTrial() {
-        SubsetSums own = sums.get();
-        long allocatedBytes = Jvm.THREADS.getCurrentThreadAllocatedBytes();
-        own.accumulate(trialMatrix, trialInputs, TRIAL_INPUTS, trialOutputs, TRIAL_OUTPUTS, 0, SubsetSums.STRIP);
-        if (Jvm.THREADS.getCurrentThreadAllocatedBytes() == allocatedBytes) {
-            isCompiled = true;
-        }
-        return isCompiled;
-    }
-
-    /** Loaded on first use, which is not on the way to a node's first shred. */
-    private static final class Jvm {
-        static final ThreadMXBean THREADS = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
+    private void runTrial() {
+        sums.get().accumulate(trialMatrix, trialInputs, TRIAL_INPUTS, trialOutputs, TRIAL_OUTPUTS, 0, SubsetSums.STRIP);
     }
 }

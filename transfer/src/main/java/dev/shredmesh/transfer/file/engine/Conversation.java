@@ -72,6 +72,10 @@ public abstract class Conversation implements StreamHandler {
         return Objects.requireNonNull(stream, "the stream is not open yet");
     }
 
+    public final boolean hasStream() {
+        return stream != null;
+    }
+
     public final boolean isEnded() {
         return isEnded;
     }

@@ -10,10 +10,12 @@ public final class Blake3 {
     private static final ThreadLocal<Blake3> OF_THREAD = ThreadLocal.withInitial(Blake3::fastest);
 
     private final Compressor compressor;
+    private final boolean waitsForTheJit;
     private ByteBuffer level = ByteBuffer.allocate(0);
 
-    private Blake3(Compressor compressor) {
+    private Blake3(Compressor compressor, boolean waitsForTheJit) {
         this.compressor = compressor;
+        this.waitsForTheJit = waitsForTheJit;
     }
 
     /** The hash of the buffer's remaining bytes, which stay unread. Any thread may call. */
@@ -21,19 +23,28 @@ public final class Blake3 {
         return OF_THREAD.get().hash(bytes);
     }
 
-    /** Vectorised where the JVM has {@code jdk.incubator.vector}. */
+    /** Vectorised where the JVM has {@code jdk.incubator.vector}, once that code is compiled. */
     public static Blake3 fastest() {
+        return widest(true);
+    }
+
+    static Blake3 widest(boolean waitsForTheJit) {
         return new Blake3(
-                VectorApi.newInstance(Compressor.class, "VectorCompressor").orElseGet(Compressor::new));
+                VectorApi.newInstance(Compressor.class, "VectorCompressor").orElseGet(Compressor::new), waitsForTheJit);
     }
 
     public static Blake3 scalar() {
-        return new Blake3(new Compressor());
+        return new Blake3(new Compressor(), false);
     }
 
     /** How many 1 KiB chunks are hashed at once. */
     public int lanes() {
         return compressor.lanes();
+    }
+
+    /** Whether vectors are in use by now, if they ever will be. Asking brings that nearer. */
+    public boolean isCompiled() {
+        return compressor.isCompiled();
     }
 
     public Hash hash(ByteBuffer bytes) {
@@ -47,7 +58,7 @@ public final class Blake3 {
         if (length <= Compressor.CHUNK_BYTES) {
             compressor.one(in, 0, length, 0, Compressor.ROOT, level, 0);
         } else {
-            compressor.many(in, whole, false, level);
+            compressLevel(in, whole, false);
             if (tail > 0) {
                 compressor.one(in, length - tail, tail, whole, 0, level, whole * Hash.BYTES);
             }
@@ -56,10 +67,18 @@ public final class Blake3 {
         return Hash.read(level.slice(0, Hash.BYTES));
     }
 
+    private void compressLevel(ByteBuffer in, int count, boolean areParents) {
+        if (!waitsForTheJit || compressor.isCompiled()) {
+            compressor.manyAtOnce(in, count, areParents, level);
+        } else {
+            compressor.many(in, count, areParents, level);
+        }
+    }
+
     /** Pairing from the left, with an odd node rising unchanged, gives BLAKE3's left-full tree. */
     private void reduce(int leaves) {
         for (int count = leaves; count > 2; count = (count + 1) / 2) {
-            compressor.many(level, count / 2, true, level);
+            compressLevel(level, count / 2, true);
             if (count % 2 == 1) {
                 level.put(count / 2 * Hash.BYTES, level, (count - 1) * Hash.BYTES, Hash.BYTES);
             }

@@ -31,11 +31,21 @@ class Compressor {
      * Turns {@code count} adjacent nodes of one kind, whole chunks or parents, into adjacent chaining values at the
      * start of {@code out}. Both buffers are little-endian, and for parents they may be the same.
      */
-    void many(ByteBuffer in, int count, boolean areParents, ByteBuffer out) {
+    final void many(ByteBuffer in, int count, boolean areParents, ByteBuffer out) {
         int bytes = areParents ? BLOCK_BYTES : CHUNK_BYTES;
         for (int i = 0; i < count; i++) {
             one(in, i * bytes, bytes, areParents ? 0 : i, areParents ? PARENT : 0, out, i * Hash.BYTES);
         }
+    }
+
+    /** As {@link #many}, in all lanes. */
+    void manyAtOnce(ByteBuffer in, int count, boolean areParents, ByteBuffer out) {
+        many(in, count, areParents, out);
+    }
+
+    /** Whether {@link #manyAtOnce} has become the faster. Asking brings that nearer. */
+    boolean isCompiled() {
+        return true;
     }
 
     /** One chunk or parent. {@code flags} may hold {@link #PARENT} and {@link #ROOT}. */

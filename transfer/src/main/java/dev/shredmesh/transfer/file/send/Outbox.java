@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Queue;
 import java.util.function.Consumer;
 
-/** Deals frames to the streams that have room, as far as the receiver's credit goes. The loop owns it. */
+/**
+ * Deals frames to the streams that have room, as far as the receiver's credit goes. A mark goes on every stream,
+ * and so waits until all are open. The loop owns it.
+ */
 final class Outbox {
     private final Queue<ReadyMessage> frames = new ArrayDeque<>();
     private final List<? extends Conversation> streams;
@@ -58,13 +61,13 @@ final class Outbox {
                 frame.type() == MessageKind.SEAL && sealedStripes - credit.settledStripes() >= maxOpenStripes;
         return spent - credit.workedOff() < Credit.WINDOW_BYTES
                 && !opensTooMany
-                && (frame.isMark() || turnToWritable());
+                && (frame.isMark() ? streams.stream().allMatch(Conversation::hasStream) : turnToWritable());
     }
 
     private boolean turnToWritable() {
         for (int tried = 0; tried < streams.size(); tried++) {
             turn = (turn + 1) % streams.size();
-            if (streams.get(turn).stream().isWritable()) {
+            if (streams.get(turn).hasStream() && streams.get(turn).stream().isWritable()) {
                 return true;
             }
         }

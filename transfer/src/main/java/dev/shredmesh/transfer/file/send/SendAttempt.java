@@ -44,7 +44,6 @@ final class SendAttempt {
     private @Nullable Offer offer;
     private @Nullable Acceptance acceptance;
     private @Nullable Flow flow;
-    private int readyLegs;
     private int framesAhead;
     private int repairedChunks;
     private boolean isProduced;
@@ -102,7 +101,6 @@ final class SendAttempt {
     }
 
     private void onLegReady(Leg leg) {
-        readyLegs++;
         if (acceptance == null) {
             Offer made = Offer.of(request, source.table(), leg.stream(), send.mayCompare(), send.hasLostChunks());
             offer = made;
@@ -110,7 +108,7 @@ final class SendAttempt {
             lane.submit(made::encode, leg::send);
         } else {
             leg.send(MessageKind.JOIN.open().writeLong(acceptance.ticket()));
-            flowOnceAllAreReady();
+            pump();
         }
     }
 
@@ -142,19 +140,17 @@ final class SendAttempt {
                 fail(Failure.of(verdict.refusal()));
             } else if (!isEnded) {
                 IntStream.range(1, offered.streams()).forEach(unused -> openLeg());
-                flowOnceAllAreReady();
+                flow(offered, requireNonNull(acceptance));
             }
         });
     }
 
-    private void flowOnceAllAreReady() {
-        if (offer == null || acceptance == null || readyLegs < offer.streams()) {
-            return;
-        }
+    /** On the first stream at once, and on each other as it opens. */
+    private void flow(Offer offered, Acceptance accepted) {
         flow = new Flow(
-                new FrameProducer(source, offer, acceptance.held(), request.compress(), send.lossPerMille()),
+                new FrameProducer(source, offered, accepted.held(), request.compress(), send.lossPerMille()),
                 engine.throttle(engine.upload(), new RateLimit(request.bytesPerSec()), receiversLimit),
-                new Outbox(legs, offer));
+                new Outbox(legs, offered));
         send.onBegun();
         transfer.enter(TransferStatus.State.RUNNING);
         pump();

@@ -193,15 +193,19 @@ final class TcpLanes {
         tls.handshakeFuture().addListener(done -> {
             if (done.isSuccess()) {
                 channel.pipeline().remove(quiet);
-                warnWithoutBbr(channel);
+                // Only now is the round trip known.
+                if (SocketTuning.isDistant(channel)) {
+                    SocketTuning.holdLittleUnsent(channel);
+                    warnWithoutBbr(channel);
+                }
             }
             answer.accept(done.isSuccess() ? Certificates.provenKey(tls.engine(), home.context.verifier()) : null);
         });
     }
 
-    /** Only now is the round trip known. Asking for BBR again changes nothing where it was granted. */
+    /** Asking for BBR again changes nothing where it was granted. */
     private void warnWithoutBbr(Channel channel) {
-        if (!hasWarnedOfBbr && SocketTuning.isDistant(channel) && !SocketTuning.preferBbr(channel)) {
+        if (!hasWarnedOfBbr && !SocketTuning.preferBbr(channel)) {
             hasWarnedOfBbr = true;
             LOG.warn(
                     "the kernel refuses BBR for TCP, so files sent to distant peers such as {} slow down at every lost"

@@ -2,6 +2,7 @@ package dev.shredmesh.transfer.link.socket;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.channel.unix.RawUnixChannelOption;
@@ -22,6 +23,7 @@ public final class SocketTuning {
     /** Fits the least MTU of IPv6. */
     private static final int NARROW_SEGMENT_BYTES = 1220;
 
+    private static final long UNSENT_BYTES = 256 << 10;
     private static final long LONG_ROUND_TRIP_US = TimeUnit.MILLISECONDS.toMicros(10);
 
     private SocketTuning() {}
@@ -37,6 +39,11 @@ public final class SocketTuning {
     /** Before connecting, for both directions. TCP itself hangs where large packets vanish with no ICMP message. */
     public static void narrow(Channel channel) {
         trySet(channel, SEGMENT, NARROW_SEGMENT_BYTES);
+    }
+
+    /** Otherwise the slowest of a send's streams takes megabytes into its buffer, and ends long after the others. */
+    public static void holdLittleUnsent(Channel channel) {
+        trySet(channel, EpollChannelOption.TCP_NOTSENT_LOWAT, UNSENT_BYTES);
     }
 
     /** By the round trip that the kernel has measured; false unless this is an open TCP connection on epoll. */

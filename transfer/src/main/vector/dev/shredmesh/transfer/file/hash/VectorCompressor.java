@@ -6,6 +6,7 @@ import static jdk.incubator.vector.VectorOperators.OR;
 import static jdk.incubator.vector.VectorOperators.ROR;
 import static jdk.incubator.vector.VectorOperators.XOR;
 
+import dev.shredmesh.wire.simd.JitGate;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
 import java.util.Arrays;
@@ -24,6 +25,10 @@ final class VectorCompressor extends Compressor {
     private static final int HALF = LANES / 2;
     private static final int PAIRS = WORDS / 2;
     private static final long LOW_WORD = 0xFFFF_FFFFL;
+
+    /** JDK 17 boxes a few vectors even in compiled code. */
+    private static final JitGate GATE = new JitGate(2048);
+
     private static final int[] OFFSETS =
             Arrays.stream(SCHEDULE).map(word -> word * LANES).toArray();
 
@@ -35,6 +40,11 @@ final class VectorCompressor extends Compressor {
 
     private final int[] message = new int[WORDS * LANES];
     private final int[] state = new int[WORDS * LANES];
+    private final Runnable trial = () -> {
+        begin(0, true);
+        prepare(0, PARENT);
+        compress(state, message);
+    };
 
     @Override
     int lanes() {
@@ -42,7 +52,12 @@ final class VectorCompressor extends Compressor {
     }
 
     @Override
-    void many(ByteBuffer in, int count, boolean areParents, ByteBuffer out) {
+    boolean isCompiled() {
+        return GATE.passes(trial);
+    }
+
+    @Override
+    void manyAtOnce(ByteBuffer in, int count, boolean areParents, ByteBuffer out) {
         int bytes = areParents ? BLOCK_BYTES : CHUNK_BYTES;
         int blocks = bytes / BLOCK_BYTES;
         int length = bytes / Long.BYTES;

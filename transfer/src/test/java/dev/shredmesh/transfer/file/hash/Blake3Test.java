@@ -29,7 +29,7 @@ class Blake3Test {
             assertThat(Blake3.scalar().hash(input))
                     .as("%d bytes", input.capacity())
                     .isEqualTo(expected);
-            assertThat(Blake3.fastest().hash(input))
+            assertThat(Blake3.widest(false).hash(input))
                     .as("%d bytes", input.capacity())
                     .isEqualTo(expected);
         }
@@ -46,7 +46,9 @@ class Blake3Test {
         byte[] bytes = new byte[offset + length];
         new SplittableRandom(length).nextBytes(bytes);
         ByteBuffer input = ByteBuffer.wrap(bytes, offset, length);
-        assertThat(Blake3.of(input)).isEqualTo(Blake3.scalar().hash(input));
+        assertThat(Blake3.of(input))
+                .isEqualTo(Blake3.scalar().hash(input))
+                .isEqualTo(Blake3.widest(false).hash(input));
         assertThat(input.remaining()).isEqualTo(length);
     }
 }
