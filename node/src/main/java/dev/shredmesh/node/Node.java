@@ -99,8 +99,7 @@ public final class Node implements AutoCloseable {
         if (dataDir.identityFile().isPresent()
                 && features.leaders
                         .validatorIdentity()
-                        .filter(key -> key.equals(dataDir.identity().pubkey()))
-                        .isPresent()) {
+                        .equals(Optional.of(dataDir.identity().pubkey()))) {
             throw settings.invalid(
                     "SOF_VALIDATOR_IDENTITY", "SOF_IDENTITY holds this key; give the node a key of its own");
         }

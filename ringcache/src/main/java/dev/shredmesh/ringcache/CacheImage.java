@@ -11,6 +11,7 @@ import dev.shredmesh.wire.shred.ShredListener;
 import dev.shredmesh.wire.shred.ShredView;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import org.agrona.collections.LongHashSet;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
@@ -92,20 +93,22 @@ public final class CacheImage {
     }
 
     /**
-     * Tells of the data shreds among the latest so many, in their order, as if a feed had brought them. The slot that
-     * they begin in the middle of is left out.
+     * Tells of the data shreds among the latest so many, in their order, as if a feed had brought them. A slot that had
+     * begun before them is left out.
      */
     public void recall(int shreds, ShredListener listener) {
         AdmittedShred admitted = new AdmittedShred();
         long first = Math.max(ring.oldestStamp(), ring.lastStamp() - shreds + 1);
-        long cutSlot = first == 1 || first > ring.lastStamp()
-                ? -1
-                : ring.view(ring.ofStamp(first), held).slot();
+        LongHashSet cutSlots = new LongHashSet();
+        long lastBefore = first == 1 ? 0 : Math.min(first, ring.lastStamp());
+        for (long stamp = Math.max(ring.oldestStamp(), first - shreds); stamp <= lastBefore; stamp++) {
+            cutSlots.add(sets.slot(ring.owner(ring.ofStamp(stamp)) / ShredView.SHREDS_PER_SET));
+        }
         for (long stamp = first; stamp <= ring.lastStamp(); stamp++) {
             int cell = ring.ofStamp(stamp);
             int set = ring.owner(cell) / ShredView.SHREDS_PER_SET;
             ShredView shred = ring.view(cell, admitted.shred());
-            if (shred.isData() && shred.slot() > cutSlot && sets.cell(set, shred.leaf()) == cell) {
+            if (shred.isData() && !cutSlots.contains(shred.slot()) && sets.cell(set, shred.leaf()) == cell) {
                 sets.copyRoot(set, admitted.root());
                 admitted.arrival().set(Origin.FEED, ring.storedNs(cell));
                 listener.onShred(admitted.mark(false, sets.has(set, SetTable.VERIFIED)));

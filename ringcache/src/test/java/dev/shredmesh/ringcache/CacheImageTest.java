@@ -101,6 +101,21 @@ class CacheImageTest {
         assertThat(latest).isEqualTo(all.subList(64, 128));
     }
 
+    @Test
+    void aRecallLeavesOutEachSlotThatHadBegunBeforeIt() {
+        Harness old = new Harness();
+        old.offer(Harness.set(101).data().subList(0, 16));
+        old.offer(Harness.set(100).data().subList(0, 2));
+        old.offer(Harness.set(101).data().subList(16, 32));
+        old.offer(Harness.set(99).data());
+        List<Long> slots = new ArrayList<>();
+
+        new CacheImage(old.cache)
+                .recall(49, admitted -> slots.add(admitted.shred().slot()));
+
+        assertThat(slots).hasSize(32).containsOnly(99L);
+    }
+
     private boolean copy(CacheImage from, CacheImage to) {
         boolean isLast = from.writeTo(slice.clear());
         to.readFrom(slice.flip());

@@ -1,6 +1,7 @@
 package dev.shredmesh.node.cli;
 
 import com.sun.management.HotSpotDiagnosticMXBean;
+import com.sun.management.VMOption;
 import dev.shredmesh.node.host.Host;
 import dev.shredmesh.node.host.Service;
 import java.lang.management.ManagementFactory;
@@ -10,10 +11,11 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Lets ZGC's soft limit follow what is live. Garbage fills whatever that limit is, and yet ZGC never rests once the live
- * objects reach it, so no fixed one suits both a bare relay and millions of filter keys. The flag's own value is the least.
+ * objects reach it, so no fixed one suits both a bare relay and millions of filter keys. An operator's own limit is the least.
  */
 final class HeapTarget implements Service {
     private static final String SOFT_LIMIT = "SoftMaxHeapSize";
+    private static final long LEAST_BYTES = 128 << 20;
     private static final long SPARE_BYTES = 32 << 20;
 
     private @Nullable Runnable adjust;
@@ -41,7 +43,10 @@ final class HeapTarget implements Service {
 
     private static Runnable following(MemoryPoolMXBean old) {
         HotSpotDiagnosticMXBean jvm = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
-        long leastBytes = Long.parseLong(jvm.getVMOption(SOFT_LIMIT).getValue());
+        VMOption given = jvm.getVMOption(SOFT_LIMIT);
+        boolean isOperators =
+                given.getOrigin() != VMOption.Origin.DEFAULT && given.getOrigin() != VMOption.Origin.ERGONOMIC;
+        long leastBytes = isOperators ? Long.parseLong(given.getValue()) : LEAST_BYTES;
         long mostBytes = Runtime.getRuntime().maxMemory();
         return () -> {
             MemoryUsage live = old.getCollectionUsage();

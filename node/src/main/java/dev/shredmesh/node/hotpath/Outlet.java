@@ -30,6 +30,7 @@ public final class Outlet {
     private final AdmittedShred admitted = new AdmittedShred();
     private ShredListener listener = unused -> {};
     private boolean takesRecap;
+    private boolean hasHadRecap;
     private boolean isRecap;
 
     Outlet(ShredQueue queue, ToIntFunction<AdmittedShred> bytesToCopy) {
@@ -42,6 +43,11 @@ public final class Outlet {
     public Outlet withRecap() {
         takesRecap = true;
         return this;
+    }
+
+    /** For the thread that takes over. */
+    public boolean hasHadRecap() {
+        return hasHadRecap;
     }
 
     /** For the listener: whether its shred is one of those. */
@@ -89,6 +95,7 @@ public final class Outlet {
 
         void onRecap(AdmittedShred from) {
             if (takesRecap) {
+                hasHadRecap = true;
                 write(from, RECAP);
             }
         }

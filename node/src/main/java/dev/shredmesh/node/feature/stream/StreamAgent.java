@@ -41,9 +41,9 @@ final class StreamAgent implements Agent, ShredListener {
         this.clusterChanges = clusterChanges;
     }
 
-    /** From any thread. */
-    boolean isIdle() {
-        return !outlet.hasShreds() && plugins.areBuiltInsIdle();
+    /** For the thread that takes over, while the relay is held. */
+    boolean isCatchingUp() {
+        return outlet.hasHadRecap() && (outlet.hasShreds() || !plugins.areBuiltInsIdle());
     }
 
     void wake() {
@@ -66,17 +66,16 @@ final class StreamAgent implements Agent, ShredListener {
         }
         plugins.flush();
         settle();
+        if (shreds == 0) {
+            setRecap(false); // No live shred may follow.
+        }
         return shreds;
     }
 
     @Override
     public void onShred(AdmittedShred admitted) {
         followCluster(); // Or the new cluster's first shreds could be forgotten with the old one's.
-        if (outlet.isRecap() != isRecap) {
-            isRecap = outlet.isRecap();
-            settle();
-            plugins.setRecap(isRecap);
-        }
+        setRecap(outlet.isRecap());
         plugins.onShred(admitted);
         pipeline.onShred(admitted);
     }
@@ -101,6 +100,14 @@ final class StreamAgent implements Agent, ShredListener {
     @Override
     public String roleName() {
         return "stream";
+    }
+
+    private void setRecap(boolean isRecap) {
+        if (this.isRecap != isRecap) {
+            this.isRecap = isRecap;
+            settle();
+            plugins.setRecap(isRecap);
+        }
     }
 
     private void settle() {

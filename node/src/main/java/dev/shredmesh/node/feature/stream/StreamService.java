@@ -47,7 +47,7 @@ public final class StreamService implements Service {
     private static final int QUEUE_SHREDS = 24_576;
     private static final Duration LONGEST_WAIT = Duration.ofMillis(100);
     private static final long OUTLINE_PERIOD_MS = 40;
-    private static final long CATCH_UP_NS = 2_000_000_000;
+    private static final long CATCH_UP_NS = 5_000_000_000L;
 
     private final Logger log = LoggerFactory.getLogger(StreamService.class);
     private final List<Consumer<Plugins>> builtIn = new ArrayList<>();
@@ -125,12 +125,14 @@ public final class StreamService implements Service {
         builtIn.add(all -> all.addBuiltIn(name, plugin, isInAHurry));
     }
 
-    /** Until the built-in features have had all that is queued, or two seconds. */
+    /** In a take-over: until the built-in features have had all that the old node has given so far. */
     public void awaitBuiltIns() {
         StreamAgent running = Objects.requireNonNull(agent);
-        for (long startNs = System.nanoTime();
-                !running.isIdle() && System.nanoTime() - startNs < CATCH_UP_NS;
-                LockSupport.parkNanos(1_000_000)) {
+        for (long startNs = System.nanoTime(); running.isCatchingUp(); LockSupport.parkNanos(1_000_000)) {
+            if (System.nanoTime() - startNs > CATCH_UP_NS) {
+                log.warn("The stream has not caught up with the old node, so gRPC clients may get transactions again");
+                return;
+            }
             running.wake();
         }
     }

@@ -81,11 +81,26 @@ public final class Growth {
         return endsOfLogs.containsKey(listed.path()) && !openSegments.contains(listed.path());
     }
 
+    /** What has become of a file since it was listed. */
+    enum Fate {
+        SAME,
+        GROWN,
+        CHANGED
+    }
+
+    Fate fateOf(LocalFile listed) throws IOException {
+        LocalFile now = listed.now().orElse(null);
+        if (listed.entry().isDirectory() || listed.equals(now)) {
+            return Fate.SAME;
+        }
+        return now != null && explains(listed, now) ? Fate.GROWN : Fate.CHANGED;
+    }
+
     /**
      * Whether a file that has been touched still holds what it held. The journal fills its open segment in place, through
      * a map, but never changes a record, and its reader steps over one that is not whole. So any reading of it will do.
      */
-    boolean explains(LocalFile listed, LocalFile now) throws IOException {
+    private boolean explains(LocalFile listed, LocalFile now) throws IOException {
         long addedBytes = now.entry().size() - listed.entry().size();
         if (now.inode() != listed.inode() || addedBytes < 0) {
             return false;

@@ -49,8 +49,7 @@ public record SourceTree(List<LocalFile> files, FileTable table, int skipped, Gr
     /** Whether every file is still as it was listed, or in a folder, has only been added to. */
     public boolean stillHolds() throws IOException {
         for (LocalFile file : files) {
-            LocalFile now = file.now().orElse(null);
-            if (!file.entry().isDirectory() && !file.equals(now) && (now == null || !growth.explains(file, now))) {
+            if (growth.fateOf(file) == Growth.Fate.CHANGED) {
                 return false;
             }
         }

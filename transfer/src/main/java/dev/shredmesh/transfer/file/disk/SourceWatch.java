@@ -63,11 +63,11 @@ public final class SourceWatch {
     }
 
     private void check(LocalFile file) throws IOException {
-        LocalFile now = file.now().orElse(null);
-        if (file.entry().isDirectory() || file.equals(now)) {
+        Growth.Fate fate = source.growth().fateOf(file);
+        if (fate == Growth.Fate.SAME) {
             return;
         }
-        if (now == null || !source.growth().explains(file, now) || !readsTheSame()) {
+        if (fate == Growth.Fate.CHANGED || !readsTheSame()) {
             throw Failure.changed(file.entry().path());
         }
         if (grownFiles++ == 0) {

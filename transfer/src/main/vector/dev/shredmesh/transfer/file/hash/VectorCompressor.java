@@ -40,11 +40,7 @@ final class VectorCompressor extends Compressor {
 
     private final int[] message = new int[WORDS * LANES];
     private final int[] state = new int[WORDS * LANES];
-    private final Runnable trial = () -> {
-        begin(0, true);
-        prepare(0, PARENT);
-        compress(state, message);
-    };
+    private final Runnable trial = this::runTrial;
 
     @Override
     int lanes() {
@@ -76,6 +72,12 @@ final class VectorCompressor extends Compressor {
             }
             scatter(out, first, used);
         }
+    }
+
+    private void runTrial() {
+        begin(0, true);
+        prepare(0, PARENT);
+        compress(state, message);
     }
 
     private void gather(int offset, int length, int column) {

@@ -211,11 +211,11 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
     }
 
     public void onShredsLost(long count) {
-        offerToAll(new Gap(Gap.Cause.SHREDS_LOST, count, Gap.UNKNOWN_SLOT, Gap.UNKNOWN_SLOT), Gap.UNKNOWN_SLOT);
+        announce(new Gap(Gap.Cause.SHREDS_LOST, count, Gap.UNKNOWN_SLOT, Gap.UNKNOWN_SLOT));
     }
 
     public void onRestart() {
-        offerToAll(PluginRunner.RESTART, Gap.UNKNOWN_SLOT);
+        announce(PluginRunner.RESTART);
     }
 
     /** At the end of each duty cycle. */
@@ -235,6 +235,13 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
+        }
+    }
+
+    /** News of this node, which no recap mutes. */
+    private void announce(Object event) {
+        for (PluginRunner runner : runners) {
+            runner.queue.offer(event, Gap.UNKNOWN_SLOT);
         }
     }
 
