@@ -38,10 +38,6 @@ abstract class BesideTestValidator {
 
     @Test
     void anAgaveNodeKeepsUpOnOurForwardingAlone(AgaveCluster cluster) {
-        if (cluster.isAlpenglow()) {
-            // The follower starts from the genesis, and under Alpenglow never catches up with a cluster epochs ahead.
-            cluster.reset();
-        }
         Validator follower = cluster.follower("");
         Sidecar node = cluster.join(Map.of("SOF_FORWARD_TO", follower.tvu()));
         follower.awaitLevelWith(cluster.first());

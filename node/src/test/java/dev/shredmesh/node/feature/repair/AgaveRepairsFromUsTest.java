@@ -15,7 +15,6 @@ class AgaveRepairsFromUsTest {
     /** It first catches up from the cluster, since our cache does not reach back to the genesis. */
     @Test
     void theValidatorBesideUsCatchesUpFromUsAloneWhateverTheLimitsForOthers(AgaveCluster cluster) {
-        cluster.reset(); // A test validator keeps little of its ledger.
         Validator follower = cluster.follower("");
         Sidecar node = cluster.join(Map.of(
                 "SOF_VALIDATOR_IDENTITY", follower.identity().toString(),

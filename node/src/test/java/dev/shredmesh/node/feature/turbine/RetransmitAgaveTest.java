@@ -35,7 +35,7 @@ class RetransmitAgaveTest {
                 .formatted(neighbour.ip(), node.ip(), node.process().port(PortRole.TVU)));
         long received = node.metric(RECEIVED);
         long sent = node.metric(SENDS, "sent");
-        // On a new cluster this spans the end of the first epoch, where the tree's random numbers change.
+        // This spans the end of the first epoch, where the tree's random numbers change.
         long end = Math.max(AgaveCluster.SLOTS_PER_EPOCH, cluster.first().slot("processed")) + 25;
         neighbour.awaitSlot(end);
 
