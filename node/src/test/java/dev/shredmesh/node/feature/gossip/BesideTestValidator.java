@@ -6,7 +6,6 @@ import dev.shredmesh.node.fixture.agave.AgaveCluster;
 import dev.shredmesh.node.fixture.agave.Sidecar;
 import dev.shredmesh.node.fixture.agave.Validator;
 import dev.shredmesh.node.fixture.agave.Watcher;
-import dev.shredmesh.node.platform.settings.HostPort;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
@@ -44,8 +43,7 @@ abstract class BesideTestValidator {
         follower.awaitSlot(cluster.awaitSlots(2));
 
         // Leaves it gossip, and what comes from the kernel's own ports: no Turbine and no repair, Agave's or ours.
-        cluster.drop("ip daddr " + follower.ip() + " udp sport 8000-12100 udp dport != "
-                + HostPort.parse(follower.gossip()).port());
+        cluster.drop("ip daddr " + follower.ip() + " udp sport 8000-12100 udp dport != " + follower.gossipPort());
         follower.awaitSlot(cluster.awaitSlots(24));
 
         node.process().kill();
