@@ -23,8 +23,10 @@ final class VectorKernel extends GaloisKernel {
     private final byte[][] trialInputs = new byte[TRIAL_INPUTS][SubsetSums.STRIP];
 
     private final byte[][] trialOutputs = new byte[TRIAL_OUTPUTS][SubsetSums.STRIP];
-    private final Runnable trial = this::runTrial;
-    private final JitGate gate = new JitGate(System.getProperty(FORCED_BITS) == null ? 0 : Long.MAX_VALUE);
+    private final Runnable wideTrial = this::runWideTrial;
+    private final Runnable narrowTrial = this::runNarrowTrial;
+    private final JitGate wideGate = newGate();
+    private final JitGate narrowGate = newGate();
 
     @Override
     public int vectorBits() {
@@ -35,9 +37,10 @@ final class VectorKernel extends GaloisKernel {
     void accumulate(
             byte[] matrix, byte[][] inputs, int inputCount, byte[][] outputs, int outputCount, int from, int to) {
         int at = from;
-        if (inputCount < MIN_INPUTS) {
+        boolean isNarrow = inputCount < MIN_INPUTS;
+        if (isNarrow && narrowGate.passes(narrowTrial)) {
             at = NibbleTables.accumulate(matrix, inputs, inputCount, outputs, outputCount, from, to);
-        } else if (gate.passes(trial)) {
+        } else if (!isNarrow && wideGate.passes(wideTrial)) {
             at = sums.get().accumulate(matrix, inputs, inputCount, outputs, outputCount, from, to);
         }
         if (at < to) {
@@ -45,7 +48,15 @@ final class VectorKernel extends GaloisKernel {
         }
     }
 
-    private void runTrial() {
+    private static JitGate newGate() {
+        return new JitGate(System.getProperty(FORCED_BITS) == null ? 0 : Long.MAX_VALUE);
+    }
+
+    private void runNarrowTrial() {
+        NibbleTables.accumulate(trialMatrix, trialInputs, 1, trialOutputs, TRIAL_OUTPUTS, 0, SubsetSums.STRIP);
+    }
+
+    private void runWideTrial() {
         sums.get().accumulate(trialMatrix, trialInputs, TRIAL_INPUTS, trialOutputs, TRIAL_OUTPUTS, 0, SubsetSums.STRIP);
     }
 }

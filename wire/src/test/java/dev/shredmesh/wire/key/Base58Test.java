@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -22,6 +23,19 @@ class Base58Test {
     void anyBytesComeBack(@ForAll @IntRange(max = 3) int zeros, @ForAll @Size(max = 64) byte[] rest) {
         byte[] bytes = ByteBuffer.allocate(zeros + rest.length).put(zeros, rest).array();
         assertThat(Base58.decode(Base58.encode(bytes))).isEqualTo(bytes);
+    }
+
+    @Property(tries = 500)
+    void anArrayIsFilledOnlyByTextOfItsLength(
+            @ForAll @IntRange(max = 33) int zeros,
+            @ForAll @IntRange(min = 30, max = 34) int length,
+            @ForAll @Size(34) byte[] noise) {
+        byte[] bytes = Arrays.copyOf(noise, length);
+        Arrays.fill(bytes, 0, Math.min(zeros, length), (byte) 0);
+        byte[] key = Arrays.copyOf(noise, 32);
+
+        assertThat(Base58.decode(Base58.encode(bytes), key)).isEqualTo(length == 32);
+        assertThat(Arrays.equals(key, bytes)).isEqualTo(length == 32);
     }
 
     @Test

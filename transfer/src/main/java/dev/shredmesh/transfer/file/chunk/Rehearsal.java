@@ -21,7 +21,7 @@ public final class Rehearsal {
 
     private Rehearsal() {}
 
-    /** Cuts and hashes noise, about a second of one core. It pauses now and then, so that the compiler gets its turn. */
+    /** Cuts and hashes noise until that is fast. It pauses now and then, so that the compiler gets its turn. */
     public static void run() {
         Blake3 blake3 = Blake3.fastest();
         if (blake3.lanes() == 1) {

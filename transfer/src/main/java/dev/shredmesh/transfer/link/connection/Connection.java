@@ -61,7 +61,7 @@ final class Connection implements TunnelUser {
     Connection(SecureLinks home, Tunnel tunnel) {
         this.home = home;
         this.tunnel = tunnel;
-        this.channel = new TunnelChannel(tunnel);
+        this.channel = new TunnelChannel(tunnel, home.loop);
         home.loop.eventLoop().register(channel);
         if (!tunnel.isInitiator()) {
             home.codecs().listen(channel, new Lifetime(), newStreamAcceptor());
@@ -240,6 +240,7 @@ final class Connection implements TunnelUser {
     private void onReady() {
         if (failure == null) {
             readyNs = loop().nowNs();
+            channel.pace(requireNonNull(quic));
             takeWaiters().forEach(waiter -> waiter.onReady.accept(this));
             // Bulk streams wait for this at either end, so until then the connection is not idle.
             tunnel.whenSettled(() -> {

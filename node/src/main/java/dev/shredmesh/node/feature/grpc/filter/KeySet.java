@@ -1,5 +1,6 @@
 package dev.shredmesh.node.feature.grpc.filter;
 
+import dev.shredmesh.wire.key.Base58;
 import dev.shredmesh.wire.key.Pubkey;
 import java.util.List;
 import org.agrona.BitUtil;
@@ -24,9 +25,11 @@ public final class KeySet {
     /** Throws {@link IllegalArgumentException}, with a reason that names the field. */
     public static KeySet parse(String field, List<String> base58Keys) {
         KeySet set = new KeySet(base58Keys.size());
+        UnsafeBuffer key = new UnsafeBuffer(new byte[Pubkey.LENGTH]);
         for (int i = 0; i < base58Keys.size(); i++) {
             try {
-                set.add(base58Keys.get(i));
+                decode(base58Keys.get(i), key.byteArray());
+                set.add(key);
             } catch (IllegalArgumentException e) {
                 throw new IllegalArgumentException(
                         field + "[" + i + "] is not a base58 public key: " + e.getMessage(), e);
@@ -77,11 +80,13 @@ public final class KeySet {
         return keys;
     }
 
-    private void add(String base58) {
+    private static void decode(String base58, byte[] key) {
         if (base58.length() > MAX_KEY_CHARS) {
             throw new IllegalArgumentException("it is too long");
         }
-        add(new UnsafeBuffer(Pubkey.parse(base58).toBytes()));
+        if (!Base58.decode(base58, key)) {
+            throw new IllegalArgumentException("it does not have 32 bytes");
+        }
     }
 
     private void add(DirectBuffer key) {
