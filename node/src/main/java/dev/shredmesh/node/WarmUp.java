@@ -148,9 +148,15 @@ final class WarmUp implements AutoCloseable {
         IoUtil.delete(directory.toFile(), true);
         try (WarmUpTraffic traffic = new WarmUpTraffic()) {
             for (int end : ACT_ENDS) {
-                act(traffic, directory.resolve("until-" + end), () -> traffic.forwarded() >= end);
+                Path own = directory.resolve("until-" + end);
+                act(traffic, own, journalIn(own), () -> traffic.forwarded() >= end);
             }
-            act(traffic, directory.resolve("last"), () -> areCompilersQuiet() && traffic.forwarded() >= MIN_SHREDS);
+            // The long act writes no journal, to spare the disk.
+            act(
+                    traffic,
+                    directory.resolve("last"),
+                    Map.of(),
+                    () -> areCompilersQuiet() && traffic.forwarded() >= MIN_SHREDS);
             return traffic.forwarded();
         } finally {
             IoUtil.delete(directory.toFile(), true);
@@ -158,11 +164,14 @@ final class WarmUp implements AutoCloseable {
     }
 
     @SuppressWarnings("try") // The subscriber has only to run.
-    private void act(WarmUpTraffic traffic, Path directory, BooleanSupplier isDone) throws IOException {
+    private void act(WarmUpTraffic traffic, Path directory, Map<String, String> journal, BooleanSupplier isDone)
+            throws IOException {
         if (isTimeUp()) {
             return;
         }
-        try (Node node = start(traffic, directory, real.threadingSettings());
+        Map<String, String> own = new HashMap<>(real.threadingSettings());
+        own.putAll(journal);
+        try (Node node = start(traffic, directory, own);
                 Node subscriber = features.mesh.expectsPeers()
                         ? start(traffic, directory.resolve("subscriber"), subscriptionTo(node.host()))
                         : null) {
@@ -185,6 +194,20 @@ final class WarmUp implements AutoCloseable {
             lastCompiledNs = System.nanoTime();
         }
         return System.nanoTime() - lastCompiledNs > QUIET_NS;
+    }
+
+    private Map<String, String> journalIn(Path directory) {
+        return features.journal.directory().isEmpty()
+                ? Map.of()
+                : Map.of(
+                        JournalService.DIRECTORY,
+                        directory.resolve("journal").toString(),
+                        "SOF_JOURNAL_MAX_BYTES",
+                        "64MB",
+                        "SOF_JOURNAL_MIN_FREE_BYTES",
+                        "0",
+                        "SOF_JOURNAL_QUEUE_CAPACITY",
+                        "2048");
     }
 
     private static Map<String, String> subscriptionTo(Host upstream) {
@@ -211,13 +234,6 @@ final class WarmUp implements AutoCloseable {
         settings.put("SOF_UDP_RELAY_MAX_SENDS_PER_SEC", "10000000");
         settings.put("SOF_UDP_RELAY_MAX_SENDS_PER_PEER_PER_SEC", "10000000");
         settings.put("SOF_WARM_UP_MS", "0");
-        if (features.journal.directory().isPresent() && traffic.forwarded() < ACT_ENDS[ACT_ENDS.length - 1]) {
-            // Only the short acts write one, to spare the disk.
-            settings.put(JournalService.DIRECTORY, directory.resolve("journal").toString());
-            settings.put("SOF_JOURNAL_MAX_BYTES", "64MB");
-            settings.put("SOF_JOURNAL_MIN_FREE_BYTES", "0");
-            settings.put("SOF_JOURNAL_QUEUE_CAPACITY", "2048");
-        }
         Arrays.stream(PortRole.values())
                 .filter(role -> role != PortRole.GOSSIP)
                 .forEach(role -> settings.put(role.setting(), "0"));

@@ -15,6 +15,9 @@ import dev.shredmesh.wire.synthetic.SyntheticChain;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -34,6 +37,7 @@ final class LossyLeader implements AutoCloseable {
     final Audit audit;
 
     private final SignedShreds ledger;
+    private final Map<Long, String> circumstances = new HashMap<>();
     private final Random random = new Random(1);
     private final UdpSocket sink = Rig.bindLoopback();
     private final UdpSocket source = Rig.bindLoopback();
@@ -71,6 +75,11 @@ final class LossyLeader implements AutoCloseable {
         return shreds;
     }
 
+    /** The first few, each with when it was sent. */
+    List<String> incompleteSlots() {
+        return audit.incompleteSlots().limit(20).mapToObj(circumstances::get).toList();
+    }
+
     /** Null while the peer is dead. */
     void setPeer(@Nullable InetSocketAddress feed) {
         peer = feed == null ? null : Endpoint.of(feed);
@@ -85,12 +94,20 @@ final class LossyLeader implements AutoCloseable {
         Endpoint node = Endpoint.of(feed);
         // Signing a block takes tens of milliseconds, which would otherwise come back as a burst.
         CompletableFuture<SyntheticBlock> next = CompletableFuture.completedFuture(chain.next());
-        long dueNs = System.nanoTime();
+        long startNs = System.nanoTime();
+        long dueNs = startNs;
         while (!isOver.getAsBoolean()) {
             SyntheticBlock block = next.join();
             next = CompletableFuture.supplyAsync(chain::next, signer);
             ledger.add(block);
             slot = block.slot();
+            circumstances.put(
+                    slot,
+                    "%d (second %d%s)"
+                            .formatted(
+                                    slot,
+                                    TimeUnit.NANOSECONDS.toSeconds(dueNs - startNs),
+                                    block.isOrphaned() ? ", orphaned" : ""));
             for (SignedSet set : block.sets()) {
                 send(set, node);
                 dueNs += setIntervalNs;

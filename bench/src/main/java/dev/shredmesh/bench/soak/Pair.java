@@ -13,7 +13,9 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.agrona.CloseHelper;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +31,7 @@ final class Pair implements AutoCloseable {
     private final Map<String, String> peerSettings;
     private final Pubkey nodeKey;
     private @Nullable Subject peer;
+    private List<Long> dropsOfTheKilled = List.of();
     private int peersStarted;
 
     Pair(Path directory, LossyLeader traffic, FlakyRpc rpc) throws IOException {
@@ -86,7 +89,18 @@ final class Pair implements AutoCloseable {
         return peer != null && peer.status().path("ready").asBoolean() && peer.metric("sof_mesh_subscribers") > 0;
     }
 
+    /** By each peer so far. What a starved peer has dropped, it cannot give to the node. */
+    List<Long> peerDrops() {
+        List<Long> all = new ArrayList<>(dropsOfTheKilled);
+        if (peer != null) {
+            all.add((long)
+                    (peer.metric("sof_ingest_rxq_ovfl_drops_total") + peer.metric("sof_ingest_dropped_packets_total")));
+        }
+        return all;
+    }
+
     void killPeer() {
+        dropsOfTheKilled = peerDrops();
         CloseHelper.close(peer);
         peer = null;
     }

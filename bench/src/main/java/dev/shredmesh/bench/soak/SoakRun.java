@@ -66,6 +66,7 @@ public final class SoakRun implements Callable<Integer> {
                 sending.get();
             }
             System.out.println("pauses: " + pair.pauses.summary());
+            System.out.println("dropped by each peer: " + pair.peerDrops());
             return judge(pair.node, traffic, rounds.get(), seconds) ? 0 : 1;
         } finally {
             helpers.shutdownNow();
@@ -162,6 +163,7 @@ public final class SoakRun implements Callable<Integer> {
                 files.get(),
                 wrongFiles.get(),
                 traffic.sink().kernelDrops());
+        System.out.println("incomplete slots: " + traffic.incompleteSlots());
         Map<String, Long> work = new TreeMap<>();
         Stream.of(
                         "journal_records",

@@ -32,7 +32,7 @@ public final class Baton {
 
     private static final int BACKLOG_SHREDS = 100_000;
 
-    /** Of which half are data: four seconds of mainnet, which take the relay about two milliseconds to copy. */
+    /** Of which half are data: four seconds of mainnet. The relay stands still while it copies them. */
     private static final int RECAP_SHREDS = 16_384;
 
     private static final int SHREDS_PER_PARCEL = 128;

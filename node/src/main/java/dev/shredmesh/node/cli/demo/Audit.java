@@ -2,6 +2,8 @@ package dev.shredmesh.node.cli.demo;
 
 import java.util.BitSet;
 import java.util.Locale;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /** Holds one node's output to the rule: every data shred, nothing twice, and nothing that the leader did not sign. */
 public final class Audit {
@@ -33,6 +35,14 @@ public final class Audit {
 
     public boolean isComplete() {
         return dataShreds == ledger.dataShreds();
+    }
+
+    /** The slots of which a data shred has not come. */
+    public LongStream incompleteSlots() {
+        return IntStream.range(0, 2 * ledger.dataShreds())
+                .filter(place -> SignedShreds.isData(place) && !seen.get(place))
+                .mapToLong(ledger::slotOf)
+                .distinct();
     }
 
     public boolean isClean() {

@@ -43,6 +43,10 @@ public final class SignedShreds {
         return isSigned ? (int) place : UNKNOWN;
     }
 
+    long slotOf(int place) {
+        return shape.firstSlot() + place / ShredView.SHREDS_PER_SET / shape.setsPerSlot();
+    }
+
     static boolean isData(int place) {
         return place % ShredView.SHREDS_PER_SET < ShredView.DATA_PER_SET;
     }

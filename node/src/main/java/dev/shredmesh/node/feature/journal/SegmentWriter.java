@@ -23,8 +23,8 @@ import org.agrona.BitUtil;
  * Appends to one new segment. The queue's clock stands still, so it never rolls: we do, long before its index is full.
  *
  * <p>A store to a mapped page that the disk has no room for is a SIGBUS. So zeros are first written ahead of the queue,
- * by plain writes, where a full disk is an {@link IOException}. What lies behind the queue's window leaves the page cache:
- * the same few pages then go round, and the journal evicts nothing of a validator's.
+ * by plain writes, where a full disk is an {@link IOException}. What lies behind the queue's window leaves the page cache,
+ * so the journal does not crowd out a validator's pages.
  */
 final class SegmentWriter implements Closeable {
     /** How much room is taken at a time. */

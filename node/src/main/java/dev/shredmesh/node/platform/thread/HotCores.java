@@ -1,17 +1,14 @@
 package dev.shredmesh.node.platform.thread;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.shredmesh.node.platform.net.LibC;
 import java.io.IOException;
 import java.util.BitSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
+import java.util.function.Predicate;
 import org.agrona.concurrent.Agent;
 import org.agrona.concurrent.SleepingMillisIdleStrategy;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +41,7 @@ public final class HotCores implements Agent {
         MOVE,
         /** On the only core they run while the hot threads sleep, as long as {@link RightOfWay} allows. */
         YIELD,
-        /** On several cores that all share, the hot threads get a larger share: an overload then drops behind the relay. */
+        /** On several cores that all share, the hot threads, and those that pause them, get a larger share: an overload then drops behind the relay. */
         RAISE,
         /** Where yielding could not be undone, the compilers alone get a smaller share. */
         RENICE,
@@ -87,9 +84,10 @@ public final class HotCores implements Agent {
     public int doWork() {
         if (duty == Duty.YIELD || isWarm.getAsBoolean()) {
             duty = switch (duty) {
-                case MOVE -> change(false, task -> LibC.confine(task.id(), cores));
+                case MOVE -> change(Predicate.not(this::isHot), task -> LibC.confine(task.id(), cores));
                 case YIELD -> review();
-                case RAISE -> change(true, task -> LibC.renice(task.id(), HOT_NICENESS));
+                case RAISE ->
+                    change(task -> isHot(task) || task.runsPauses(), task -> LibC.renice(task.id(), HOT_NICENESS));
                 case RENICE -> renice();
                 case NONE -> Duty.NONE;
             };
@@ -126,16 +124,19 @@ public final class HotCores implements Agent {
         }
     }
 
-    /** Changes either the hot threads or the others, once they can be told apart. */
-    private Duty change(boolean hotOnes, Consumer<Task> step) {
-        Map<Boolean, List<Task>> byHeat =
-                Task.all().stream().collect(Collectors.partitioningBy(task -> hotRoles.contains(task.name())));
-        if (requireNonNull(byHeat.get(true)).size() < hotThreads().size()) {
+    /** Changes these threads, once the hot ones can be told from the others. */
+    private Duty change(Predicate<Task> which, Consumer<Task> step) {
+        List<Task> tasks = Task.all();
+        if (tasks.stream().filter(this::isHot).count() < hotThreads().size()) {
             // A thread that has only just started bears its maker's name.
             return duty;
         }
-        requireNonNull(byHeat.get(hotOnes)).forEach(step);
+        tasks.stream().filter(which).forEach(step);
         return Duty.NONE;
+    }
+
+    private boolean isHot(Task task) {
+        return hotRoles.contains(task.name());
     }
 
     private Duty renice() {
@@ -146,7 +147,7 @@ public final class HotCores implements Agent {
     private void give() {
         isGiven = true;
         Task.all().stream()
-                .filter(task -> !hotRoles.contains(task.name())
+                .filter(task -> !isHot(task)
                         && !threads.isUrgent(task)
                         && !task.runsPauses()
                         && !task.name().equals(ROLE))

@@ -177,17 +177,17 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
 
     @Override
     public void onRetraction(Retraction retraction) {
-        offerToAll(retraction, retraction.slot());
+        offerToAudience(retraction, retraction.slot());
     }
 
     @Override
     public void onUndecodableBatch(long slot) {
-        offerToAll(new Gap(Gap.Cause.UNDECODABLE, 1, slot, slot), slot);
+        offerToAudience(new Gap(Gap.Cause.UNDECODABLE, 1, slot, slot), slot);
     }
 
     @Override
     public void onEvictedBatch(long slot) {
-        offerToAll(new Gap(Gap.Cause.SHREDS_LOST, 1, slot, slot), slot);
+        offerToAudience(new Gap(Gap.Cause.SHREDS_LOST, 1, slot, slot), slot);
     }
 
     @Override
@@ -202,12 +202,12 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
 
     @Override
     public void onSlotStatus(SlotStatus status) {
-        offerToAll(status, status.slot());
+        offerToAudience(status, status.slot());
     }
 
     @Override
     public void onReorg(Reorg reorg) {
-        offerToAll(reorg, reorg.detached().get(0).slot());
+        offerToAudience(reorg, reorg.detached().get(0).slot());
     }
 
     public void onShredsLost(long count) {
@@ -245,7 +245,7 @@ public final class Plugins implements ShredListener, ContentListener, ForkListen
         }
     }
 
-    private void offerToAll(Object event, long slot) {
+    private void offerToAudience(Object event, long slot) {
         for (PluginRunner runner : audience) {
             runner.queue.offer(event, slot);
         }
