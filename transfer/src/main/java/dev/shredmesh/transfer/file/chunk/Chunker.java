@@ -17,6 +17,9 @@ public final class Chunker {
     private static final long[] GEAR =
             LongStream.range(0, 256).map(Chunker::gearOf).toArray();
 
+    /** The scan reads a copy: without the JIT's traps, a loop over a buffer is several times slower than one over an array. */
+    private final byte[] step = new byte[STEP_BYTES];
+
     private final ByteSource source;
     private final ChunkSizes sizes;
     private int index;
@@ -55,19 +58,20 @@ public final class Chunker {
         while (filled < room) {
             int end = Math.min(filled + STEP_BYTES, room);
             source.read(offset + filled, into.limit(end));
-            int cut = roll(into, filled, end, (filled < average ? average : average / 4) - 1);
+            into.get(filled, step, 0, end - filled);
+            int cut = roll(step, end - filled, (filled < average ? average : average / 4) - 1);
             if (cut > 0) {
-                return cut;
+                return filled + cut;
             }
             filled = end;
         }
         return room;
     }
 
-    private int roll(ByteBuffer bytes, int from, int to, long mask) {
+    private int roll(byte[] bytes, int length, long mask) {
         long hash = rolling;
-        for (int at = from; at < to; at++) {
-            hash = (hash << 1) + GEAR[bytes.get(at) & 0xFF];
+        for (int at = 0; at < length; at++) {
+            hash = (hash << 1) + GEAR[bytes[at] & 0xFF];
             if ((hash & mask) == 0) {
                 return at + 1;
             }

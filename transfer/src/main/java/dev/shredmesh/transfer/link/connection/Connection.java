@@ -64,7 +64,7 @@ final class Connection implements TunnelUser {
         this.channel = new TunnelChannel(tunnel, home.loop);
         home.loop.eventLoop().register(channel);
         if (!tunnel.isInitiator()) {
-            home.codecs().listen(channel, new Lifetime(), newStreamAcceptor());
+            home.codecs().listen(channel, path(), new Lifetime(), newStreamAcceptor());
         }
     }
 
@@ -172,12 +172,13 @@ final class Connection implements TunnelUser {
     /** QUIC answers once for a whole burst of datagrams. */
     void finishReads() {
         hasUnfinishedReads = false;
+        List.copyOf(streams).forEach(FramedStream::readBurst);
         channel.pipeline().fireChannelReadComplete();
     }
 
     @Override
     public void onPath() {
-        var connected = home.codecs().connect(channel, new Lifetime(), newStreamAcceptor());
+        var connected = home.codecs().connect(channel, path(), new Lifetime(), newStreamAcceptor());
         connected.addListener(done -> {
             if (!done.isSuccess()) {
                 tunnel.close(Cause.ENDED);

@@ -89,7 +89,6 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
     void open(int purpose, StreamHandler handler) {
         this.purpose = purpose;
         this.handler = handler;
-
         state = State.AWAITING_ACCEPT;
         writer.mark(purpose);
     }
@@ -100,6 +99,14 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
 
     boolean carriesFiles() {
         return purpose == FILES;
+    }
+
+    /** After a burst of datagrams. Until the next such call a file stream then rests, or it would be read once for each datagram. */
+    void readBurst() {
+        if (!isOnTcp() && carriesFiles()) {
+            channel.config().setAutoRead(true);
+            channel.config().setAutoRead(state == State.OVER);
+        }
     }
 
     /** Ends the stream at once, and tells its handler later, since the handler may be the caller. */
@@ -224,7 +231,6 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         } else if (state == State.AWAITING_PURPOSE && header < 0) {
             onPurpose(header);
         } else if (state == State.AWAITING_ACCEPT && header == ACCEPT) {
-
             state = State.OPEN;
             deadline.cancel();
             requireNonNull(handler).onOpen(this);
@@ -331,6 +337,7 @@ final class FramedStream extends ChannelInboundHandlerAdapter implements Stream,
         if (!isDraining) {
             reader.release();
         }
+        channel.config().setAutoRead(true); // The peer's end has yet to be read.
         return true;
     }
 

@@ -1,5 +1,6 @@
 package dev.shredmesh.transfer.link.connection;
 
+import dev.shredmesh.transfer.link.PathKind;
 import dev.shredmesh.transfer.link.socket.NettyLoop;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandler;
@@ -66,9 +67,11 @@ final class QuicCodecs {
     }
 
     io.netty.util.concurrent.Future<QuicChannel> connect(
-            TunnelChannel channel, ChannelHandler connection, ChannelHandler streams) {
+            TunnelChannel channel, PathKind path, ChannelHandler connection, ChannelHandler streams) {
         channel.pipeline()
-                .addLast(tune(new QuicClientCodecBuilder()).sslContext(client).build());
+                .addLast(tune(new QuicClientCodecBuilder(), path)
+                        .sslContext(client)
+                        .build());
         return QuicChannel.newBootstrap(channel)
                 .option(QuicChannelOption.SEGMENTED_DATAGRAM_PACKET_ALLOCATOR, BURSTS)
                 .option(ChannelOption.ALLOCATOR, NettyLoop.ALLOCATOR)
@@ -78,9 +81,9 @@ final class QuicCodecs {
                 .connect();
     }
 
-    void listen(TunnelChannel channel, ChannelHandler connection, ChannelHandler streams) {
+    void listen(TunnelChannel channel, PathKind path, ChannelHandler connection, ChannelHandler streams) {
         channel.pipeline()
-                .addLast(tune(new QuicServerCodecBuilder())
+                .addLast(tune(new QuicServerCodecBuilder(), path)
                         .sslContext(server)
                         .option(QuicChannelOption.SEGMENTED_DATAGRAM_PACKET_ALLOCATOR, BURSTS)
                         .option(ChannelOption.ALLOCATOR, NettyLoop.ALLOCATOR)
@@ -89,15 +92,20 @@ final class QuicCodecs {
                         .build());
     }
 
+    /** CUBIC takes every loss for congestion. On a LAN, BBR's window is too small to span the pauses of the two ends. */
+    private static QuicCongestionControlAlgorithm congestionControlOn(PathKind path) {
+        return path == PathKind.LAN ? QuicCongestionControlAlgorithm.CUBIC : QuicCongestionControlAlgorithm.BBR;
+    }
+
     /** There is no idle timeout: the tunnel watches the path, and may find another. */
-    private static <B extends QuicCodecBuilder<B>> B tune(B builder) {
+    private static <B extends QuicCodecBuilder<B>> B tune(B builder, PathKind path) {
         return builder.maxSendUdpPayloadSize(DATAGRAM_BYTES)
                 .maxRecvUdpPayloadSize(DATAGRAM_BYTES)
                 .initialMaxData(CONNECTION_WINDOW_BYTES)
                 .initialMaxStreamDataBidirectionalLocal(STREAM_WINDOW_BYTES)
                 .initialMaxStreamDataBidirectionalRemote(STREAM_WINDOW_BYTES)
                 .initialMaxStreamsBidirectional(MAX_STREAMS)
-                .congestionControlAlgorithm(QuicCongestionControlAlgorithm.BBR)
+                .congestionControlAlgorithm(congestionControlOn(path))
                 .initialCongestionWindowPackets(FIRST_WINDOW_PACKETS)
                 .discoverPmtu(true)
                 .activeMigration(false);

@@ -350,7 +350,6 @@ public final class Tunnel {
     }
 
     private void useCircuit(Carrier through) {
-
         boolean wasDirect = route.direct() != null;
         route.useCircuit(through);
         probes.forgetLosses();

@@ -8,6 +8,7 @@ import static jdk.incubator.vector.VectorOperators.XOR;
 
 import dev.shredmesh.wire.simd.JitGate;
 import java.nio.ByteBuffer;
+import java.nio.IntBuffer;
 import java.nio.LongBuffer;
 import java.util.Arrays;
 import jdk.incubator.vector.IntVector;
@@ -58,6 +59,7 @@ final class VectorCompressor extends Compressor {
         int blocks = bytes / BLOCK_BYTES;
         int length = bytes / Long.BYTES;
         LongBuffer source = in.asLongBuffer();
+        IntBuffer target = out.asIntBuffer();
         for (int first = 0; first < count; first += LANES) {
             int used = Math.min(LANES, count - first);
             source.get(first * length, batch, 0, used * length);
@@ -70,7 +72,7 @@ final class VectorCompressor extends Compressor {
                 prepare(block, areParents ? PARENT : flags);
                 compress(state, message);
             }
-            scatter(out, first, used);
+            scatter(target, first, used);
         }
     }
 
@@ -113,12 +115,14 @@ final class VectorCompressor extends Compressor {
         IntVector.broadcast(INTS, flags).intoArray(state, 15 * LANES);
     }
 
-    private void scatter(ByteBuffer out, int first, int used) {
+    /** By way of the spent message, for one bulk copy. */
+    private void scatter(IntBuffer out, int first, int used) {
         for (int lane = 0; lane < used; lane++) {
             for (int word = 0; word < IV.length; word++) {
-                out.putInt((first + lane) * Hash.BYTES + word * Integer.BYTES, state[word * LANES + lane]);
+                message[lane * IV.length + word] = state[word * LANES + lane];
             }
         }
+        out.put(first * IV.length, message, 0, used * IV.length);
     }
 
     /**
