@@ -46,8 +46,8 @@ public final class Base58 {
     }
 
     /**
-     * Fills a whole array, whose length is a multiple of four, and allocates nothing. Throws {@link IllegalArgumentException} for a
-     * character outside the alphabet.
+     * Fills a whole array, whose length is a multiple of four, and allocates nothing. It reads no further than fits, and throws
+     * {@link IllegalArgumentException} for a character outside the alphabet.
      *
      * @return false if the text stands for more or fewer bytes
      */

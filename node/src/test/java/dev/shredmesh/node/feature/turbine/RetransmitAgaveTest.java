@@ -40,20 +40,21 @@ class RetransmitAgaveTest {
                         neighbour.ip(),
                         neighbour.gossipPort(),
                         HostPort.parse(neighbour.tvu()).port()));
-        // This spans the end of the first epoch, where the tree's random numbers change.
+        // Unless the start was very slow, this spans the end of the first epoch, where the tree's random numbers
+        // change.
         long end = Math.max(AgaveCluster.SHORT_EPOCH, cluster.first().slot("processed")) + 25;
 
-        // A tree that differed from Agave's would pass on about half. The margin is for what arrives between two
-        // readings.
+        // A tree that differed from Agave's would pass on about half. The margin is for what is on its way.
         assertThat(sharePassedOn(node, () -> neighbour.awaitSlot(end))).isBetween(0.9, 1.1);
         assertThat(node.metric(SENDS, "failed")).isZero();
         assertThat(node.status().at("/turbine/leaf").asBoolean(true)).isFalse();
     }
 
     private static double sharePassedOn(Sidecar node, Runnable during) {
-        long received = node.metric(RECEIVED);
-        long sent = node.metric(SENDS, "sent");
+        Sidecar.Scrape before = node.scrape();
         during.run();
-        return (double) (node.metric(SENDS, "sent") - sent) / (node.metric(RECEIVED) - received);
+        Sidecar.Scrape after = node.scrape();
+        return (double) (after.metric(SENDS, "sent") - before.metric(SENDS, "sent"))
+                / (after.metric(RECEIVED) - before.metric(RECEIVED));
     }
 }

@@ -18,7 +18,7 @@ public final class Chunker {
             LongStream.range(0, 256).map(Chunker::gearOf).toArray();
 
     /** The scan reads a copy: without the JIT's traps, a loop over a buffer is several times slower than one over an array. */
-    private final byte[] step = new byte[STEP_BYTES];
+    private final byte[] step;
 
     private final ByteSource source;
     private final ChunkSizes sizes;
@@ -29,6 +29,7 @@ public final class Chunker {
     public Chunker(ByteSource source, ChunkSizes sizes) {
         this.source = source;
         this.sizes = sizes;
+        this.step = new byte[sizes.totalBytes() > sizes.min() ? STEP_BYTES : 0];
     }
 
     public boolean hasNext() {

@@ -174,6 +174,8 @@ final class Connection implements TunnelUser {
         hasUnfinishedReads = false;
         List.copyOf(streams).forEach(FramedStream::readBurst);
         channel.pipeline().fireChannelReadComplete();
+        // After a datagram that opens a stream, Netty tells the other streams of their data only now.
+        List.copyOf(streams).forEach(FramedStream::readBurst);
     }
 
     @Override
