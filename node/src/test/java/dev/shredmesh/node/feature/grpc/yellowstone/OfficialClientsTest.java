@@ -164,8 +164,10 @@ class OfficialClientsTest {
             sendAndAwait(6, sent);
             assertThat(node.metric("sof_grpc_replays_total", "journal")).isPositive();
         }
-        assertThat(lines("transaction")).hasSameSizeAs(sent).doesNotHaveDuplicates();
+        assertThat(Set.copyOf(lines("transaction"))).hasSameSizeAs(sent);
         if (OTHER_CLIENT == null) {
+            // The Rust client asks for slots that it has had, and leaves their repeats to its caller.
+            assertThat(lines("transaction")).doesNotHaveDuplicates();
             assertThat(Set.copyOf(lines("cuckoo")))
                     .containsAll(hex(sent.stream()
                             .filter(view -> view.hasKey(chain.programs().get(0)))
