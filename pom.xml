@@ -38,7 +38,7 @@
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone>
     <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.shredmesh -XepOpt:NullAway:JSpecifyMode=true -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.Spec,org.openjdk.jmh.annotations.Param -XepOpt:NullAway:CustomInitializerAnnotations=org.openjdk.jmh.annotations.Setup</nullaway>
     <!-- The tests that take long or need more than a JDK: see CONTRIBUTING.md. CI runs them apart. -->
-    <test.excluded>slow,manual,clients,agave</test.excluded>
+    <test.excluded>wiring,slow,manual,clients,agave</test.excluded>
     <test.jvms>2</test.jvms>
     <!-- The launcher and the tests share one list of the module flags that the libraries need. -->
     <test.jvm.flags>@${maven.multiModuleProjectDirectory}/ops/etc/modules.options -XX:+UseSerialGC</test.jvm.flags>

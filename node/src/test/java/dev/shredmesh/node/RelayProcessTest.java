@@ -34,6 +34,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The relay as its users run it: a process, with real sockets. */
+@Tag("wiring")
 class RelayProcessTest {
     private final SyntheticChain chain = SyntheticChain.of(1, 2);
 

@@ -41,7 +41,7 @@ public final class HotCores implements Agent {
         MOVE,
         /** On the only core they run while the hot threads sleep, as long as {@link RightOfWay} allows. */
         YIELD,
-        /** On several cores that all share, the hot threads, and those that pause them, get a larger share: an overload then drops behind the relay. */
+        /** On several cores that all share, the hot threads get a larger share: an overload then drops behind the relay. */
         RAISE,
         /** Where yielding could not be undone, the compilers alone get a smaller share. */
         RENICE,
@@ -86,8 +86,7 @@ public final class HotCores implements Agent {
             duty = switch (duty) {
                 case MOVE -> change(Predicate.not(this::isHot), task -> LibC.confine(task.id(), cores));
                 case YIELD -> review();
-                case RAISE ->
-                    change(task -> isHot(task) || task.runsPauses(), task -> LibC.renice(task.id(), HOT_NICENESS));
+                case RAISE -> change(this::isHot, task -> LibC.renice(task.id(), HOT_NICENESS));
                 case RENICE -> renice();
                 case NONE -> Duty.NONE;
             };

@@ -26,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real processes on loopback. */
+@Tag("wiring")
 class ClusterProcessTest {
     private final List<NodeProcess> nodes = new ArrayList<>();
     private final int entrypointPort = NodeProcess.freePort();

@@ -31,6 +31,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("wiring")
 class GrpcServerTest {
     private static final String ENTRIES = "/shredstream.ShredstreamProxy/SubscribeEntries";
     private static final String TRANSACTIONS = "/shredmesh.v1.Stream/SubscribeTransactions";

@@ -15,10 +15,12 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** An edge host feeds a home machine, as docs/mesh.md has it, with real processes. */
+@Tag("wiring")
 class MeshProcessTest {
     private final SyntheticChain chain = new SyntheticChain(ChainShape.of(4, 1).withoutForks());
 
