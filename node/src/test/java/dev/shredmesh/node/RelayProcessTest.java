@@ -90,6 +90,10 @@ class RelayProcessTest {
                 NodeProcess node = NodeProcess.start(
                         dir,
                         Map.of(
+                                // Other tests' nodes still send to closed ports of 127.0.0.1, and this one counts every
+                                // datagram.
+                                "SOF_BIND",
+                                "127.0.0.128:0",
                                 "SOF_LEADER_SCHEDULE",
                                 leaders(),
                                 "SOF_FORWARD_TO",
